@@ -1,0 +1,346 @@
+/* Switchback: bandwidth-guaranteed MPLS fast reroute.
+ *
+ * An engine is used by one thread at a time; only swb_run_job may overlap other calls.
+ * A call that returns an error changes nothing, unless its comment says otherwise.
+ * Every struct starts with `size`: zero the struct, set `size` to its sizeof, and fill in what you need.
+ * In an array, the first element's `size` is the stride. Strings are UTF-8 and are copied before a call returns.
+ * Strings that the engine returns last until the next call on it. Rates are Mbit/s.
+ * A "message" is a struct of switchback.capnp in Cap'n Proto's standard unpacked framing, aligned to 8 bytes.
+ */
+#ifndef SWITCHBACK_SWITCHBACK_H
+#define SWITCHBACK_SWITCHBACK_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SWB_API __attribute__((visibility("default")))
+#define SWB_API_VERSION 1
+
+typedef struct swb_engine swb_engine;
+
+typedef int32_t swb_status;
+enum {
+  SWB_OK = 0,
+  SWB_ERR_INVALID = 1,   /* bad input, or input past a limit */
+  SWB_ERR_MEMORY = 2,    /* the allocator or the budget ran out */
+  SWB_ERR_NOT_FOUND = 3, /* no such LSP, router or next hop */
+  SWB_ERR_STATE = 4,     /* not possible now: changes await a plan, or the call came from a callback */
+  SWB_ERR_SYSTEM = 5,    /* the operating system refused */
+  SWB_ERR_INTERNAL = 6   /* a fault of Switchback's, such as a plan that failed verification */
+};
+
+/* ---- The engine ---- */
+
+enum { SWB_LOG_ERROR = 1, SWB_LOG_WARNING = 2, SWB_LOG_INFO = 3 };
+
+enum {
+  SWB_CONFIG_NO_WORKER = 1,     /* start no thread: the host calls swb_run_job */
+  SWB_CONFIG_STAGED_INSTALL = 2 /* send nothing to the kernel until swb_install */
+};
+
+typedef struct swb_config {
+  size_t size;
+  uint32_t flags;
+  void* context; /* passed to every callback; no callback may call the engine */
+
+  /* Both or neither. The worker calls them too, so they must be thread-safe. Blocks are aligned as malloc's are. */
+  void* (*allocate)(void* context, size_t bytes);
+  void (*release)(void* context, void* block, size_t bytes);
+  size_t memory_budget; /* bytes; 0 for no limit */
+
+  /* Called only from within the host's own calls. */
+  void (*log)(void* context, int32_t level, const char* text);
+
+  const char* router; /* the router whose entries this engine installs; NULL to plan only */
+  /* The labels granted to `router`, and the default for routers that state none. A count of 0 grants all. */
+  uint32_t first_label;
+  uint32_t label_count;
+  uint32_t route_protocol; /* marks our kernel routes, 5 to 255; 0 for 200 */
+
+  /* Both or neither; they replace the netlink socket. Each moves one datagram without blocking, and returns its
+   * length or a negated errno (-EAGAIN when there is nothing to receive). */
+  ptrdiff_t (*netlink_send)(void* context, const void* data, size_t bytes);
+  ptrdiff_t (*netlink_receive)(void* context, void* buffer, size_t capacity);
+} swb_config;
+
+/* The cause of an error goes to the log. */
+SWB_API swb_status swb_create(const swb_config* config, swb_engine** engine);
+/* Leaves the kernel's routes in place, so that forwarding outlives the host. */
+SWB_API void swb_destroy(swb_engine* engine);
+/* The place and cause of the latest error. */
+SWB_API const char* swb_last_error(const swb_engine* engine);
+
+typedef struct swb_counters {
+  size_t size;
+  uint64_t memory_in_use; /* bytes */
+  uint64_t memory_peak;
+  uint64_t plans_adopted;
+  uint64_t plans_overtaken; /* discarded and started again because of a newer change */
+  uint64_t admissions;      /* by swb_admit */
+  uint64_t rejections;
+  uint64_t repairs;
+  uint64_t reverts;
+  uint64_t entries_installed; /* the next three describe the present */
+  uint64_t entries_pending;
+  uint64_t entries_failed;
+} swb_counters;
+
+SWB_API swb_status swb_get_counters(swb_engine* engine, swb_counters* counters);
+
+/* ---- Describing the network: see switchback.capnp for each field ---- */
+
+enum { SWB_NODE_PSEUDONODE = 1, SWB_NODE_OVERLOAD = 2, SWB_NODE_EXPLICIT_NULL = 4 };
+
+typedef struct swb_node {
+  size_t size;
+  const char* name;
+  uint32_t flags;
+  uint32_t first_label;
+  uint32_t label_count;
+} swb_node;
+
+enum {
+  SWB_LINK_ASYMMETRIC = 1, /* read reverse_capacity and reverse_metric */
+  SWB_LINK_ONLY_A_ADVERTISES = 2,
+  SWB_LINK_ONLY_B_ADVERTISES = 4
+};
+
+typedef struct swb_link {
+  size_t size;
+  const char* name;
+  const char* a;
+  const char* b;
+  double capacity;
+  double metric; /* among paths of equal metric, fewer links win */
+  double reverse_capacity;
+  double reverse_metric;
+  const char* const* srlgs;
+  size_t srlg_count;
+  uint32_t admin_groups;
+  uint32_t flags;
+} swb_link;
+
+enum { SWB_LSP_HAS_REVENUE = 1 }; /* without it, the revenue is the bandwidth */
+
+typedef struct swb_lsp {
+  size_t size;
+  const char* name;
+  const char* from;
+  const char* to;
+  double bandwidth;
+  double revenue;
+  const char* const* path;
+  size_t path_length;
+  const char* prefix;
+  uint32_t include_any;
+  uint32_t include_all;
+  uint32_t exclude_any;
+  uint32_t flags;
+} swb_lsp;
+
+enum { SWB_CHANGES_REPLACE = 1 };
+
+typedef struct swb_changes {
+  size_t size;
+  uint32_t flags;
+  const swb_node* nodes;
+  size_t node_count;
+  const swb_link* links;
+  size_t link_count;
+  const swb_lsp* lsps;
+  size_t lsp_count;
+  const char* const* remove_nodes;
+  size_t remove_node_count;
+  const char* const* remove_links;
+  size_t remove_link_count;
+  const char* const* remove_lsps;
+  size_t remove_lsp_count;
+} swb_changes;
+
+/* Records changes for the next plan; the installed plan stays until then. Removing what is absent does nothing. */
+SWB_API swb_status swb_update(swb_engine* engine, const swb_changes* changes);
+/* The same, from an Update message. */
+SWB_API swb_status swb_update_message(swb_engine* engine, const void* update, size_t bytes);
+
+/* ---- Planning ---- */
+
+enum { SWB_SCHEME_EKFLR = 0, SWB_SCHEME_FLR = 1, SWB_SCHEME_RLR = 2, SWB_SCHEME_LR = 3 };
+
+enum {
+  SWB_PLAN_NODE = 1,             /* routers fail too */
+  SWB_PLAN_STRICT = 2,           /* reject an LSP that some failure would drop */
+  SWB_PLAN_ONE_WAY_FAILURES = 4, /* each direction of a link fails alone */
+  SWB_PLAN_FROM_SCRATCH = 8      /* move or drop carried LSPs freely, to carry more */
+};
+
+typedef struct swb_plan_options {
+  size_t size;
+  uint32_t flags;
+  uint32_t scheme;
+  uint32_t k;        /* for SWB_SCHEME_EKFLR; 0 for 2 */
+  uint32_t max_hops; /* links in a backup; 0 for no limit */
+} swb_plan_options;
+
+/* Starts a plan and returns. One SWB_EVENT_PLAN follows, for the latest request. A change made meanwhile starts it
+ * again. NULL repeats the last options, which at first are the defaults. */
+SWB_API swb_status swb_plan(swb_engine* engine, const swb_plan_options* options);
+/* Ends the plan in progress early. It keeps the carried LSPs and what it has placed, and is adopted as usual. */
+SWB_API swb_status swb_cancel(swb_engine* engine);
+/* With SWB_CONFIG_NO_WORKER: runs the waiting job, if any, on the calling thread, and returns 1 if it ran one.
+ * Call it after swb_plan and after swb_next_event has drained. It must not overlap itself or swb_destroy. */
+SWB_API int swb_run_job(swb_engine* engine);
+
+enum {
+  SWB_EVENT_NONE = 0,
+  SWB_EVENT_PROGRESS = 1,
+  SWB_EVENT_PLAN = 2,        /* with SWB_OK, the plan is verified and adopted; otherwise the old one stays */
+  SWB_EVENT_LSP_DROPPED = 3, /* the new plan rejects an LSP that the old one carried */
+  SWB_EVENT_ENTRY_FAILED = 4 /* a forwarding entry is not in the kernel */
+};
+
+typedef struct swb_event {
+  size_t size;
+  uint32_t type; /* ignore types that you do not know */
+  swb_status status;
+  const char* name; /* the LSP, or the entry's label or prefix; never NULL */
+  const char* text; /* the cause; never NULL */
+  double progress;  /* SWB_EVENT_PROGRESS: 0 to 1 */
+  double revenue;   /* the rest is for SWB_EVENT_PLAN */
+  double upper_bound;
+  uint64_t carried;
+  uint64_t rejected;
+  uint64_t exposed; /* carried, but dropped by some failure */
+  uint64_t moved;   /* carried before and now, with another primary or backup */
+} swb_event;
+
+/* Readable when swb_next_event has work. Do not read or close it. */
+SWB_API int swb_fd(const swb_engine* engine);
+/* Adopts a finished plan and reads the kernel's replies. Never blocks; call it until SWB_EVENT_NONE. */
+SWB_API swb_status swb_next_event(swb_engine* engine, swb_event* event);
+
+/* ---- Single LSPs ---- */
+
+enum {
+  SWB_LSP_REJECTED = 0,
+  SWB_LSP_PROTECTED = 1,  /* survives every single failure at full bandwidth */
+  SWB_LSP_EXPOSED = 2,    /* carried, but the topology has no backup for some failure */
+  SWB_LSP_UNCONFIRMED = 3 /* no promise now: a change awaits a plan, a next hop is down, or an entry is missing */
+};
+
+typedef struct swb_lsp_status {
+  size_t size;
+  uint32_t state;
+  uint32_t binding_label; /* at the head, it leads into the LSP; stays the same while the LSP is carried */
+  const char* reason;     /* why it is not SWB_LSP_PROTECTED; never NULL */
+  /* If capacity was lacking: where, in which failure ("" for none), and how much. Otherwise "" and 0. */
+  const char* link;
+  const char* from;
+  const char* failure;
+  double missing;
+} swb_lsp_status;
+
+/* Adds an LSP to the installed plan, or resizes or otherwise changes the one with its name, moving no other.
+ * A rejection is SWB_OK with SWB_LSP_REJECTED, and leaves everything as it was. */
+SWB_API swb_status swb_admit(swb_engine* engine, const swb_lsp* lsp, swb_lsp_status* status);
+SWB_API swb_status swb_remove_lsp(swb_engine* engine, const char* name);
+SWB_API swb_status swb_get_lsp(swb_engine* engine, const char* name, swb_lsp_status* status);
+
+/* ---- Results ---- */
+
+typedef struct swb_message swb_message;
+
+/* The installed plan, as a Plan message. */
+SWB_API swb_status swb_export_plan(swb_engine* engine, swb_message** plan);
+/* One router's entries in the installed plan, as a RouterTable message. */
+SWB_API swb_status swb_export_table(swb_engine* engine, const char* router, swb_message** table);
+SWB_API const void* swb_message_data(const swb_message* message, size_t* bytes);
+/* Free every message before its engine. */
+SWB_API void swb_free_message(swb_message* message);
+
+typedef struct swb_verdict {
+  size_t size;
+  const char* violation; /* the first one; NULL if the plan is valid */
+  double revenue;        /* recomputed */
+  uint64_t exposed;      /* LSPs that some failure drops */
+  uint64_t failures;
+  uint64_t overloading_failures; /* those in which some link carries more than its capacity */
+} swb_verdict;
+
+/* Replays a Plan message from any source, in every failure of the network as last described. */
+SWB_API swb_status swb_verify(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
+                              swb_verdict* verdict);
+
+/* ---- Forwarding, for an engine with a `router` ---- */
+
+typedef struct swb_next_hop {
+  size_t size;
+  const char* link;     /* on a LAN, this router's link to the pseudonode */
+  const char* neighbor; /* the next router */
+  uint32_t ifindex;     /* 0 withdraws the next hop */
+  uint8_t address[4];   /* the neighbour's IPv4 address */
+} swb_next_hop;
+
+/* Says how this router reaches a neighbour. Its own plans skip links that have no next hop. */
+SWB_API swb_status swb_set_next_hop(swb_engine* engine, const swb_next_hop* next_hop);
+
+/* Makes a RouterTable message from another engine this router's wanted table. */
+SWB_API swb_status swb_load_table(swb_engine* engine, const void* table, size_t bytes);
+
+enum {
+  SWB_STAGE_MAKE = 1,   /* add the new labels, which no traffic uses yet */
+  SWB_STAGE_SWITCH = 2, /* move ingress entries and backups onto them */
+  SWB_STAGE_BREAK = 3   /* remove the labels that are no longer wanted */
+};
+
+/* Brings the kernel to the wanted table up to `stage`. Finish a stage on every router before the next starts on any.
+ * SWB_ERR_SYSTEM: an entry failed, though others may be in. Later stages are held back; call again to retry. */
+SWB_API swb_status swb_install(swb_engine* engine, uint32_t stage);
+
+/* Moves traffic from a next hop to its backups, or back. A NULL neighbour means all of them on the link.
+ * SWB_ERR_SYSTEM: the kernel refused some entries; the rest have moved. */
+SWB_API swb_status swb_repair(swb_engine* engine, const char* link, const char* neighbor);
+SWB_API swb_status swb_revert(swb_engine* engine, const char* link, const char* neighbor);
+
+/* ---- dlopen ---- */
+
+typedef struct swb_api {
+  size_t size;
+  swb_status (*create)(const swb_config*, swb_engine**);
+  void (*destroy)(swb_engine*);
+  const char* (*last_error)(const swb_engine*);
+  swb_status (*get_counters)(swb_engine*, swb_counters*);
+  swb_status (*update)(swb_engine*, const swb_changes*);
+  swb_status (*update_message)(swb_engine*, const void*, size_t);
+  swb_status (*plan)(swb_engine*, const swb_plan_options*);
+  swb_status (*cancel)(swb_engine*);
+  int (*run_job)(swb_engine*);
+  int (*fd)(const swb_engine*);
+  swb_status (*next_event)(swb_engine*, swb_event*);
+  swb_status (*admit)(swb_engine*, const swb_lsp*, swb_lsp_status*);
+  swb_status (*remove_lsp)(swb_engine*, const char*);
+  swb_status (*get_lsp)(swb_engine*, const char*, swb_lsp_status*);
+  swb_status (*export_plan)(swb_engine*, swb_message**);
+  swb_status (*export_table)(swb_engine*, const char*, swb_message**);
+  const void* (*message_data)(const swb_message*, size_t*);
+  void (*free_message)(swb_message*);
+  swb_status (*verify)(swb_engine*, const swb_plan_options*, const void*, size_t, swb_verdict*);
+  swb_status (*set_next_hop)(swb_engine*, const swb_next_hop*);
+  swb_status (*load_table)(swb_engine*, const void*, size_t);
+  swb_status (*install)(swb_engine*, uint32_t);
+  swb_status (*repair)(swb_engine*, const char*, const char*);
+  swb_status (*revert)(swb_engine*, const char*, const char*);
+} swb_api;
+
+/* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */
+SWB_API const swb_api* swb_get_api(uint32_t version);
+typedef const swb_api* (*swb_get_api_fn)(uint32_t version);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

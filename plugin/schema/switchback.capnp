@@ -1,0 +1,126 @@
+@0xc578684c3066577e;
+# The data that a host and Switchback exchange. The JSON files hold the same data under the same names.
+# Rates are Mbit/s. A Float64 that is NaN is absent. A path is a list of link names.
+
+using Cxx = import "/capnp/c++.capnp";
+$Cxx.namespace("switchback::schema");
+
+struct Network {
+  nodes @0 :List(Node);
+  links @1 :List(Link);
+  lsps @2 :List(Lsp);
+}
+
+struct Node {
+  name @0 :Text;
+  pseudonode @1 :Bool;    # A LAN. Its links lead to routers, and leaving it costs no metric.
+  overload @2 :Bool;      # May start and end LSPs, but carries no transit traffic.
+  explicitNull @3 :Bool;  # As a tail, asks for label 0 in place of penultimate-hop popping.
+  firstLabel @4 :UInt32;  # The router's label block. With labelCount 0 it is the planner's default block.
+  labelCount @5 :UInt32;
+}
+
+struct Link {
+  name @0 :Text;
+  a @1 :Text;
+  b @2 :Text;
+  capacity @3 :Float64 = nan;         # Required. From a to b.
+  reverseCapacity @4 :Float64 = nan;  # Absent: the same as capacity.
+  metric @5 :Float64 = 1;
+  reverseMetric @6 :Float64 = nan;    # Absent: the same as metric.
+  srlgs @7 :List(Text);
+  adminGroups @8 :UInt32;             # A bit for each group.
+  advertisedBy @9 :Ends;              # A link that only one end advertises is skipped.
+
+  enum Ends {
+    both @0;
+    a @1;
+    b @2;
+  }
+}
+
+struct Lsp {
+  name @0 :Text;
+  from @1 :Text;
+  to @2 :Text;
+  bandwidth @3 :Float64 = nan;  # Required.
+  revenue @4 :Float64 = nan;    # Absent: the bandwidth.
+  path @5 :List(Text);          # Empty: a constrained shortest path.
+  includeAny @6 :UInt32;        # Admin groups, as in RFC 3209. They bind the backups too.
+  includeAll @7 :UInt32;
+  excludeAny @8 :UInt32;
+  prefix @9 :Text;              # An IPv4 prefix, such as "192.0.2.0/24", that the head routes into the LSP.
+}
+
+struct Update {
+  # Applied whole or not at all: first the removals, then what is set.
+  set @0 :Network;  # Adds each item, or replaces the one with its name.
+  removeNodes @1 :List(Text);  # With their links.
+  removeLinks @2 :List(Text);
+  removeLsps @3 :List(Text);
+  replace @4 :Bool;            # Removes everything that is not in `set`.
+}
+
+struct Plan {
+  revenue @0 :Float64 = nan;
+  upperBound @1 :Float64 = nan;  # No plan for these LSPs and options earns more.
+  lsps @2 :List(PlannedLsp);     # In name order.
+  skippedLinks @3 :List(SkippedLink);
+}
+
+struct SkippedLink {
+  name @0 :Text;
+  reason @1 :Text;
+}
+
+struct PlannedLsp {
+  name @0 :Text;
+  exposedTo @1 :List(Text);  # Each failure that drops it: "link:AB", "srlg:duct7", "node:B" or "lan:L".
+  routes @2 :List(Route);    # Empty if it is rejected.
+  reason @3 :Text;           # Why it is rejected.
+  shortfall @4 :Shortfall;   # Present if it is rejected for lack of capacity.
+}
+
+struct Shortfall {
+  link @0 :Text;
+  from @1 :Text;     # The end that sends.
+  failure @2 :Text;  # Absent if the link lacks room with no failure.
+  missing @3 :Float64;
+}
+
+struct Route {
+  bandwidth @0 :Float64 = nan;
+  path @1 :List(Text);
+  backups @2 :List(Backup);
+}
+
+struct Backup {
+  # Hop i joins nodes i and i+1 of the primary. While it is down, `share` of the traffic leaves the primary at
+  # node `leave` and is back on it at node `rejoin`. The hop into a LAN stands for the hop out of it too.
+  hop @0 :UInt32;
+  leave @1 :UInt32;
+  rejoin @2 :UInt32;
+  path @3 :List(Text);
+  share @4 :Float64 = 1;
+}
+
+struct RouterTable {
+  # One router's part of a plan.
+  router @0 :Text;
+  entries @1 :List(Entry);
+}
+
+struct Entry {
+  inLabel @0 :UInt32;  # 0 for an IP route.
+  prefix @1 :Text;     # Absent for a label route.
+  lsp @2 :Text;        # Absent for a facility bypass, which LSPs share.
+  ingress @3 :Bool;    # Traffic enters the LSP here, by its prefix or its binding label.
+  primary @4 :Action;
+  backup @5 :Action;   # Used while the primary's next hop is down. Absent if there is none.
+}
+
+struct Action {
+  link @0 :Text;
+  neighbor @1 :Text;
+  labels @2 :List(UInt32);  # They replace the incoming label, outermost first. None is a pop.
+}
