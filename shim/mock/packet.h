@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "shim/route.h"
+
+namespace swb::shim {
+
+struct PacketLabel {
+  Label label{};
+  std::uint8_t ttl = 64;
+
+  bool operator==(const PacketLabel&) const = default;
+};
+
+struct Packet {
+  std::vector<PacketLabel> labels{};  // outermost first; none for plain IP
+  Ipv4 destination{};
+  std::uint8_t ttl = 64;  // the IP header's
+  Ipv4 source{};
+  std::uint32_t bytes = 100;  // without the labels; never fragmented
+
+  bool operator==(const Packet&) const = default;
+};
+
+enum class Fate : std::uint8_t { Sent, Delivered, Dropped };
+
+enum class DropCause : std::uint8_t { None, InputDown, MplsInputOff, UnknownLabel, NoRoute, Ttl, OutputDown, Mtu };
+
+std::string_view describe(DropCause cause);
+
+struct Forwarded {
+  Fate fate = Fate::Dropped;
+  DropCause cause = DropCause::None;
+  std::uint32_t ifindex = 0;  // the output device, if a route chose one
+  Ipv4 via{};
+  Packet packet{};
+};
+
+}  // namespace swb::shim
