@@ -1,0 +1,109 @@
+#include "shim/encoder.h"
+
+#include <arpa/inet.h>
+#include <linux/lwtunnel.h>
+#include <linux/mpls.h>
+#include <linux/mpls_iptunnel.h>
+#include <linux/rtnetlink.h>
+#include <netlink/attr.h>
+#include <netlink/msg.h>
+
+#include <algorithm>
+#include <cstring>
+#include <new>
+
+namespace swb::shim {
+namespace {
+
+constexpr std::uint8_t kLabelBits = 20;
+
+struct [[gnu::packed]] Ipv4Via {
+  std::uint16_t family;
+  std::uint32_t address;
+};
+
+}  // namespace
+
+bool encodable(Key key, const LabelStack& labels) {
+  return key.valid() && std::all_of(labels.begin(), labels.end(), [](Label label) { return label <= kLastLabel; });
+}
+
+// The message has room for the longest body, so no nla_put below can fail.
+Encoder::Encoder(std::uint8_t protocol)
+    : message_(nlmsg_alloc_size(NLMSG_SPACE(Body::kCapacity)), nlmsg_free), protocol_(protocol) {
+  if (!message_) throw std::bad_alloc();
+}
+
+Body Encoder::install(Key key, const LabelStack& labels, Adjacency adjacency) {
+  if (adjacency.ifindex == 0 || !encodable(key, labels)) return {};
+  nl_msg* message = message_.get();
+  const std::uint32_t gateway = htonl(adjacency.gateway.value);
+  // Label routes take any gateway on a named device, and refuse all flags.
+  start(key, RT_SCOPE_UNIVERSE, !key.isLabel() && gateway != 0 ? RTNH_F_ONLINK : 0);
+  nla_put_u32(message, RTA_OIF, adjacency.ifindex);
+  if (key.isLabel()) {
+    const Ipv4Via via{AF_INET, gateway};
+    if (gateway != 0) nla_put(message, RTA_VIA, sizeof via, &via);
+    if (!labels.empty()) putLabels(RTA_NEWDST, labels);
+    return finish();
+  }
+  if (gateway != 0) nla_put_u32(message, RTA_GATEWAY, gateway);
+  if (!labels.empty()) {
+    nla_put_u16(message, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
+    nlattr* encap = nla_nest_start(message, RTA_ENCAP);
+    putLabels(MPLS_IPTUNNEL_DST, labels);
+    nla_nest_end(message, encap);
+  }
+  return finish();
+}
+
+Body Encoder::remove(Key key) {
+  // For IPv4, "nowhere" matches any scope.
+  start(key, key.isLabel() ? RT_SCOPE_UNIVERSE : RT_SCOPE_NOWHERE, 0);
+  return finish();
+}
+
+Body Encoder::dump(std::uint8_t family) {
+  rtmsg header{};
+  header.rtm_family = family;
+  nlmsg_hdr(message_.get())->nlmsg_len = NLMSG_HDRLEN;
+  nlmsg_append(message_.get(), &header, sizeof header, NLMSG_ALIGNTO);
+  return finish();
+}
+
+void Encoder::start(Key key, std::uint8_t scope, unsigned flags) {
+  rtmsg header{};
+  header.rtm_family = key.isLabel() ? AF_MPLS : AF_INET;
+  header.rtm_dst_len = key.isLabel() ? kLabelBits : key.length();
+  header.rtm_table = RT_TABLE_MAIN;
+  header.rtm_protocol = protocol_;
+  header.rtm_scope = scope;
+  header.rtm_type = RTN_UNICAST;
+  header.rtm_flags = flags;
+  nlmsg_hdr(message_.get())->nlmsg_len = NLMSG_HDRLEN;
+  nlmsg_append(message_.get(), &header, sizeof header, NLMSG_ALIGNTO);
+  if (key.isLabel()) {
+    putLabels(RTA_DST, {key.label()});
+  } else {
+    nla_put_u32(message_.get(), RTA_DST, htonl(key.address().value));
+  }
+}
+
+void Encoder::putLabels(int type, const LabelStack& labels) {
+  std::array<std::uint32_t, LabelStack::kCapacity> words{};
+  for (std::size_t depth = 0; depth < labels.size(); ++depth) {
+    const std::uint32_t bottom = depth + 1 == labels.size() ? MPLS_LS_S_MASK : 0;
+    words[depth] = htonl(static_cast<std::uint32_t>(labels[depth]) << MPLS_LS_LABEL_SHIFT | bottom);
+  }
+  nla_put(message_.get(), type, static_cast<int>(labels.size() * sizeof words[0]), words.data());
+}
+
+Body Encoder::finish() {
+  const nlmsghdr* header = nlmsg_hdr(message_.get());
+  Body body;
+  body.size = static_cast<std::uint8_t>(nlmsg_datalen(header));
+  std::memcpy(body.bytes.data(), nlmsg_data(header), body.size);
+  return body;
+}
+
+}  // namespace swb::shim

@@ -1,0 +1,135 @@
+#include "shim/entry_table.h"
+
+#include <algorithm>
+#include <new>
+
+namespace swb::shim {
+
+void EntryTable::reserve(std::size_t inserts) {
+  makeRoom(inserts);
+  reserved_ = std::max(reserved_, inserts);
+}
+
+EntryIndex EntryTable::insert(Key key) {
+  makeRoom(1);
+  if (reserved_ > 0) --reserved_;
+  return occupy(key, State::Pending);
+}
+
+EntryIndex EntryTable::insertOrphan(Key key) {
+  makeRoom(reserved_ + 1);
+  return occupy(key, State::Orphan);
+}
+
+void EntryTable::release(EntryIndex index) {
+  index_.erase(entries_, entries_[index].route.key);
+  setState(index, State::Absent);
+  entries_[index] = {};
+  free_.pushFront(entries_, index);
+}
+
+NextHopId EntryTable::addNextHop() {
+  nextHops_.emplace_back();
+  return static_cast<NextHopId>(nextHops_.size() - 1);
+}
+
+// An entry keeps its place in a list that it stays in, since that is the order of repair.
+void EntryTable::want(EntryIndex index, const Route& route) {
+  Entry& entry = entries_[index];
+  const Route& old = entry.route;
+  if (!entry.wanted || old.primary.nextHop != route.primary.nextHop) {
+    if (entry.wanted) nextHop(old.primary.nextHop).primaries.remove(entries_, index);
+    nextHop(route.primary.nextHop).primaries.pushBack(entries_, index);
+  }
+  if (old.backup) nextHop(old.backup->nextHop).backups.remove(entries_, index);
+  if (route.backup) nextHop(route.backup->nextHop).backups.pushBack(entries_, index);
+  entry.route = route;
+  entry.wanted = true;
+}
+
+void EntryTable::unwant(EntryIndex index) {
+  Entry& entry = entries_[index];
+  if (!entry.wanted) return;
+  nextHop(entry.route.primary.nextHop).primaries.remove(entries_, index);
+  if (entry.route.backup) nextHop(entry.route.backup->nextHop).backups.remove(entries_, index);
+  entry.route.backup.reset();
+  entry.wanted = false;
+}
+
+const Action& EntryTable::activeAction(const Entry& entry) const {
+  return entry.route.backup && onBackup(entry) ? *entry.route.backup : entry.route.primary;
+}
+
+void EntryTable::markOurs(Entry& entry) const {
+  const bool mayVanish = entry.wanted && !entry.route.key.isLabel() && nextHop(activeAction(entry).nextHop).down;
+  entry.holding = mayVanish ? Holding::Doubtful : Holding::Ours;
+}
+
+void EntryTable::queueBack(EntryIndex index) {
+  setState(index, State::Pending);
+  queue_.pushBack(entries_, index);
+}
+
+void EntryTable::queueFront(EntryIndex index) {
+  setState(index, State::Pending);
+  queue_.pushFront(entries_, index);
+}
+
+void EntryTable::queueAll(State state) {
+  for (EntryIndex index = 0; index < end() && count(state) > 0; ++index) {
+    if (entries_[index].state == state) queueBack(index);
+  }
+}
+
+void EntryTable::markFailed(EntryIndex index, int error, std::string_view text) {
+  setState(index, State::Failed);
+  entries_[index].error = error;
+  entries_[index].cause = causes_.acquire(text);
+  unreported_.pushBack(entries_, index);
+  ++failuresEver_;
+}
+
+std::optional<Failure> EntryTable::popFailure() {
+  const EntryIndex index = unreported_.front();
+  if (index == kNoEntry) return std::nullopt;
+  unreported_.remove(entries_, index);
+  const Entry& entry = entries_[index];
+  return Failure{entry.route.key, !entry.wanted, entry.error, causeOf(entry)};
+}
+
+void EntryTable::makeRoom(std::size_t inserts) {
+  const std::size_t used = entries_.size() - count(State::Absent);
+  if (inserts >= kNoEntry - used) throw std::bad_alloc();
+  const std::size_t needed = used + inserts;
+  if (needed > entries_.capacity()) entries_.reserve(std::max(needed, entries_.capacity() * 3 / 2));
+  index_.reserve(entries_, needed);
+}
+
+EntryIndex EntryTable::occupy(Key key, State state) {
+  EntryIndex index = free_.front();
+  if (index == kNoEntry) {
+    index = end();
+    entries_.emplace_back();
+    ++counts_[static_cast<std::size_t>(State::Absent)];
+  }
+  setState(index, state);
+  entries_[index].route.key = key;
+  index_.insert(entries_, index);
+  return index;
+}
+
+void EntryTable::setState(EntryIndex index, State state) {
+  Entry& entry = entries_[index];
+  if (entry.state == State::Absent) free_.remove(entries_, index);
+  if (entry.state == State::Pending) queue_.remove(entries_, index);
+  if (entry.state == State::Failed) unreported_.remove(entries_, index);
+  causes_.release(entry.cause);
+  entry.cause = Causes::Id::None;
+  entry.error = 0;
+  entry.requestIsCurrent = false;
+  --counts_[static_cast<std::size_t>(entry.state)];
+  ++counts_[static_cast<std::size_t>(state)];
+  entry.state = state;
+}
+
+}  // namespace swb::shim

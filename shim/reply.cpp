@@ -1,0 +1,110 @@
+#include "shim/reply.h"
+
+#include <arpa/inet.h>
+#include <linux/lwtunnel.h>
+#include <linux/mpls.h>
+#include <linux/mpls_iptunnel.h>
+#include <linux/rtnetlink.h>
+#include <netlink/attr.h>
+#include <netlink/msg.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+
+namespace swb::shim {
+namespace {
+
+constexpr int kLargestErrno = 4095;
+
+using Attributes = std::array<nlattr*, RTA_MAX + 1>;
+
+int errnoOf(int code) { return code <= 0 && code >= -kLargestErrno ? -code : EPROTO; }
+
+template <typename T>
+T read(const nlattr* attribute, int offset = 0) {
+  T value{};
+  if (attribute != nullptr && nla_len(attribute) >= offset + static_cast<int>(sizeof value)) {
+    std::memcpy(&value, static_cast<const char*>(nla_data(attribute)) + offset, sizeof value);
+  }
+  return value;
+}
+
+Label labelAt(const nlattr* attribute, int offset) {
+  return Label{ntohl(read<std::uint32_t>(attribute, offset)) >> MPLS_LS_LABEL_SHIFT};
+}
+
+void readLabels(const nlattr* attribute, DumpedRoute& route) {
+  if (attribute == nullptr || nla_len(attribute) > static_cast<int>(4 * LabelStack::kCapacity)) {
+    route.plain = false;
+    return;
+  }
+  for (int offset = 0; offset + 4 <= nla_len(attribute); offset += 4) route.labels.append(labelAt(attribute, offset));
+}
+
+void readLabelRoute(const Attributes& attributes, DumpedRoute& route) {
+  route.relevant = true;
+  route.key = Key::ofLabel(labelAt(attributes[RTA_DST], 0));
+  if (const nlattr* via = attributes[RTA_VIA]) {
+    if (read<std::uint16_t>(via) != AF_INET) route.plain = false;
+    route.adjacency.gateway = {ntohl(read<std::uint32_t>(via, sizeof(std::uint16_t)))};
+  }
+  if (attributes[RTA_NEWDST] != nullptr) readLabels(attributes[RTA_NEWDST], route);
+}
+
+void readPrefixRoute(const rtmsg& header, const Attributes& attributes, DumpedRoute& route) {
+  route.key = Key::ofPrefix({ntohl(read<std::uint32_t>(attributes[RTA_DST]))}, header.rtm_dst_len);
+  route.relevant = route.key.valid() && header.rtm_table == RT_TABLE_MAIN && header.rtm_tos == 0 &&
+                   (header.rtm_flags & RTM_F_CLONED) == 0 && read<std::uint32_t>(attributes[RTA_PRIORITY]) == 0;
+  route.adjacency.gateway = {ntohl(read<std::uint32_t>(attributes[RTA_GATEWAY]))};
+  if (attributes[RTA_VIA] != nullptr || attributes[RTA_NH_ID] != nullptr) route.plain = false;
+  if (const nlattr* encap = attributes[RTA_ENCAP]) {
+    if (read<std::uint16_t>(attributes[RTA_ENCAP_TYPE]) != LWTUNNEL_ENCAP_MPLS) route.plain = false;
+    readLabels(nla_find(static_cast<nlattr*>(nla_data(encap)), nla_len(encap), MPLS_IPTUNNEL_DST), route);
+  }
+}
+
+}  // namespace
+
+std::optional<Ack> parseAck(nlmsghdr* message) {
+  const auto bytes = static_cast<std::size_t>(nlmsg_datalen(message));
+  if (bytes < sizeof(nlmsgerr)) return std::nullopt;
+  const auto* reply = static_cast<const nlmsgerr*>(nlmsg_data(message));
+  Ack ack{errnoOf(reply->error)};
+
+  // Without NETLINK_CAP_ACK, which a host's socket may lack, the whole request stands before the text.
+  std::size_t offset = sizeof(nlmsgerr);
+  if ((message->nlmsg_flags & NLM_F_CAPPED) == 0) offset = sizeof reply->error + NLMSG_ALIGN(reply->msg.nlmsg_len);
+  if ((message->nlmsg_flags & NLM_F_ACK_TLVS) == 0 || offset >= bytes) return ack;
+  auto* first = reinterpret_cast<nlattr*>(static_cast<char*>(nlmsg_data(message)) + offset);
+  if (const nlattr* text = nla_find(first, static_cast<int>(bytes - offset), NLMSGERR_ATTR_MSG)) {
+    const auto* characters = static_cast<const char*>(nla_data(text));
+    ack.text = {characters, strnlen(characters, nla_len(text))};
+  }
+  return ack;
+}
+
+std::optional<DumpedRoute> parseRoute(nlmsghdr* message) {
+  Attributes attributes{};
+  if (nlmsg_parse(message, sizeof(rtmsg), attributes.data(), RTA_MAX, nullptr) < 0) return std::nullopt;
+  const auto& header = *static_cast<const rtmsg*>(nlmsg_data(message));
+  DumpedRoute route;
+  route.protocol = header.rtm_protocol;
+  route.plain = header.rtm_type == RTN_UNICAST && attributes[RTA_MULTIPATH] == nullptr;
+  route.adjacency.ifindex = read<std::uint32_t>(attributes[RTA_OIF]);
+  if (header.rtm_family == AF_MPLS) {
+    if (attributes[RTA_DST] == nullptr) return std::nullopt;
+    readLabelRoute(attributes, route);
+  } else if (header.rtm_family == AF_INET) {
+    readPrefixRoute(header, attributes, route);
+  }
+  return route;
+}
+
+int parseDone(nlmsghdr* message) {
+  int code = 0;
+  if (nlmsg_datalen(message) >= static_cast<int>(sizeof code)) std::memcpy(&code, nlmsg_data(message), sizeof code);
+  return code < 0 ? errnoOf(code) : 0;
+}
+
+}  // namespace swb::shim

@@ -1,0 +1,36 @@
+// Reads the kernel's replies in place. Each parser takes a message whose length nlmsg_ok has checked.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "shim/route.h"
+
+struct nlmsghdr;
+
+namespace swb::shim {
+
+struct Ack {
+  int error = 0;  // an errno; 0 for success
+  std::string_view text{};
+};
+
+struct DumpedRoute {
+  // False for a route that no key of ours can name: another family, table, metric or type of service.
+  bool relevant = false;
+  // False if it does anything that the fields below cannot say, as multipath does.
+  bool plain = true;
+  std::uint8_t protocol = 0;
+  Key key{};
+  Adjacency adjacency{};
+  LabelStack labels{};
+};
+
+// Nothing if the message is malformed.
+std::optional<Ack> parseAck(nlmsghdr* message);
+std::optional<DumpedRoute> parseRoute(nlmsghdr* message);
+// The errno with which a dump ended, or 0.
+int parseDone(nlmsghdr* message);
+
+}  // namespace swb::shim
