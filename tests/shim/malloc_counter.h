@@ -1,0 +1,10 @@
+#pragma once
+
+#include <cstddef>
+
+namespace swb::shim {
+
+// How many heap blocks the process has asked for so far, those of C libraries included.
+std::size_t mallocCalls();
+
+}  // namespace swb::shim
