@@ -17,7 +17,7 @@ enum class State : std::uint8_t {
   Orphan      // in the kernel under our protocol, and never asked for
 };
 
-// Texts last until the Fib next changes. They are empty if the kernel gave only an errno.
+// Texts last until the Fib next changes and have no terminating NUL. They are empty if the kernel gave only an errno.
 struct Status {
   State state = State::Absent;
   int error = 0;  // an errno, if Failed
