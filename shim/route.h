@@ -23,7 +23,8 @@ struct Ipv4 {
   static constexpr Ipv4 of(std::uint8_t a, std::uint8_t b, std::uint8_t c, std::uint8_t d) {
     return {std::uint32_t{a} << 24 | std::uint32_t{b} << 16 | std::uint32_t{c} << 8 | d};
   }
-  auto operator<=>(const Ipv4&) const = default;
+  bool operator==(const Ipv4&) const = default;
+  constexpr std::strong_ordering operator<=>(const Ipv4& other) const { return value <=> other.value; }
 };
 
 // What a route matches: an incoming label or an IPv4 prefix.
@@ -44,7 +45,8 @@ class Key {
   constexpr std::uint8_t length() const { return static_cast<std::uint8_t>(length_); }
   // Distinct for distinct keys.
   constexpr std::uint64_t bits() const { return std::uint64_t{length_} << 32 | value_; }
-  auto operator<=>(const Key&) const = default;
+  bool operator==(const Key&) const = default;
+  constexpr std::strong_ordering operator<=>(const Key& other) const { return bits() <=> other.bits(); }
 
  private:
   static constexpr std::uint16_t kLabelMark = 256;
