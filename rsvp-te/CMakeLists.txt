@@ -1,0 +1,11 @@
+add_library(swb_te OBJECT
+  labels/entries.cpp labels/label_book.cpp labels/label_space.cpp
+  ledger/ledger.cpp
+  model/text.cpp model/units.cpp
+  plan/plan.cpp plan/replan.cpp plan/request.cpp plan/table.cpp
+  protect/backup_chooser.cpp protect/bound.cpp protect/bypasses.cpp protect/coverage.cpp protect/planner.cpp
+  protect/protector.cpp protect/rejection.cpp protect/replay.cpp
+  topology/changes.cpp topology/failures.cpp topology/topology.cpp
+  verify/outages.cpp verify/verifier.cpp)
+switchback_expose_folder(swb_te rsvp-te)
+target_link_libraries(swb_te PUBLIC swb_solver)

@@ -1,0 +1,48 @@
+#include "rsvp-te/labels/entries.h"
+
+#include "rsvp-te/topology/hops.h"
+
+namespace swb {
+namespace {
+
+void push(LabelAction& action, Label label) {
+  if (label != Label::none) action.stack[action.depth++] = label;
+}
+
+}  // namespace
+
+Label EntryMaker::expectedAt(const LabelledRoute& lsp, std::size_t index) const {
+  const Path primary = lsp.route.primary();
+  if (index < primary.size()) return lsp.labels[index];
+  return topology_.node(nodeAt(topology_, primary, index)).explicitNull ? Label::explicitNull : Label::none;
+}
+
+LabelAction EntryMaker::alongBackup(const LabelledRoute& lsp, const Backup& backup, std::size_t step) const {
+  const Path path = lsp.route.path(backup);
+  const std::size_t next = nextRouter(topology_, path, step);
+  const bool merges = next == path.size();
+  LabelAction action{path[step], nodeAt(topology_, path, next)};
+  if (!merges) push(action, lsp.labels[backup.first + next]);
+  // The merge point's label rides beneath a bypass from the PLR on. A detour swaps to it on its last hop.
+  if (sharedBackups_ ? step == 0 : merges) push(action, expectedAt(lsp, backup.rejoin));
+  return action;
+}
+
+LabelEntry EntryMaker::entryAt(const LabelledRoute& lsp, std::size_t index) const {
+  const Route& route = lsp.route;
+  if (index >= route.hops) {
+    const Backup* backup = route.backups.data();
+    while (index >= backup->first + backup->length) ++backup;
+    return {sharedBackups_ ? LabelEntry::Role::bypass : LabelEntry::Role::detour, lsp.labels[index],
+            alongBackup(lsp, *backup, index - backup->first)};
+  }
+  const std::size_t next = nextRouter(topology_, route.primary(), index);
+  LabelEntry entry{index == 0 ? LabelEntry::Role::ingress : LabelEntry::Role::transit,
+                   lsp.labels[index],
+                   {route.arcs[index], nodeAt(topology_, route.primary(), next)}};
+  push(entry.primary, expectedAt(lsp, next));
+  if (const Backup* backup = route.backupOf(index)) entry.backup = alongBackup(lsp, *backup, 0);
+  return entry;
+}
+
+}  // namespace swb

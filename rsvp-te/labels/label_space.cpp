@@ -1,0 +1,90 @@
+#include "rsvp-te/labels/label_space.h"
+
+#include <bit>
+
+#include "solver-lite/ids.h"
+
+namespace swb {
+namespace {
+
+constexpr std::uint64_t bitOf(std::size_t offset) { return std::uint64_t{1} << offset % 64; }
+
+}  // namespace
+
+LabelSpace::LabelSpace(Memory& memory, LabelBlock block, const LabelSpace& old) : LabelSpace(memory, block) {
+  if (block == old.block_) {
+    words_.assign(old.words_.begin(), old.words_.end());
+    for (Word& word : words_) word.held = std::exchange(word.used, 0);
+    cursor_ = old.cursor_;
+    taken_ = old.taken_;
+    return;
+  }
+  for (std::size_t i = 0; i < old.window(); ++i) {
+    const auto label = idAt<Label>(old.block_.first + i);
+    if (!old.inUse(label) || !block.contains(label)) continue;
+    const std::size_t offset = raw(label) - block.first;
+    widen(offset + 1);
+    words_[offset / 64].held |= bitOf(offset);
+    ++taken_;
+  }
+}
+
+void LabelSpace::widen(std::size_t labels) {
+  const std::size_t words = (std::min<std::size_t>(labels, block_.count) + 63) / 64;
+  if (words > words_.size()) words_.resize(words);
+}
+
+// Half of the window stays free, which keeps the cursor's search short.
+void LabelSpace::reserve(std::size_t more) { widen(2 * (taken_ + more)); }
+
+Label LabelSpace::take() {
+  if (taken_ == block_.count) return Label::none;
+  reserve(1);
+  for (;;) {
+    if (cursor_ >= window()) cursor_ = 0;
+    const std::size_t offset = cursor_++;
+    Word& word = words_[offset / 64];
+    const bool busy = ((word.used | word.held | word.resting) & bitOf(offset)) != 0;
+    word.resting &= ~bitOf(offset);
+    if (busy) continue;
+    word.used |= bitOf(offset);
+    ++taken_;
+    return idAt<Label>(block_.first + offset);
+  }
+}
+
+std::size_t LabelSpace::offsetOf(Label label) const {
+  return block_.contains(label) ? std::min<std::size_t>(raw(label) - block_.first, window()) : window();
+}
+
+bool LabelSpace::keep(Label label) {
+  const std::size_t offset = offsetOf(label);
+  if (offset == window()) return false;
+  Word& word = words_[offset / 64];
+  word.used |= word.held & bitOf(offset);
+  return (word.used & bitOf(offset)) != 0;
+}
+
+void LabelSpace::free(Label label) {
+  const std::size_t offset = offsetOf(label);
+  Word& word = words_[offset / 64];
+  word.used &= ~bitOf(offset);
+  if ((word.held & bitOf(offset)) != 0) return;
+  word.resting |= bitOf(offset);
+  --taken_;
+}
+
+bool LabelSpace::inUse(Label label) const {
+  const std::size_t offset = offsetOf(label);
+  return offset != window() && (words_[offset / 64].used & bitOf(offset)) != 0;
+}
+
+void LabelSpace::finishRenewal() {
+  for (Word& word : words_) {
+    const std::uint64_t dropped = std::exchange(word.held, 0) & ~word.used;
+    word.resting |= dropped;
+    taken_ -= std::popcount(dropped);
+  }
+}
+
+}  // namespace swb

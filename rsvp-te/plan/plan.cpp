@@ -1,0 +1,150 @@
+#include "rsvp-te/plan/plan.h"
+
+#include "rsvp-te/model/limits.h"
+
+namespace swb {
+
+Plan::Books::Books(Memory& memory, const Topology& topology, const Options& options)
+    : failures(memory, topology, options),
+      ledger(memory, topology, failures.size()),
+      protector(memory, topology, failures, options, ledger),
+      verifier(memory, topology, options) {}
+
+Plan::Plan(Memory& memory, SharedTopology topology, const PlanSettings& settings, const Plan* old)
+    : pool_(memory),
+      topology_(std::move(topology)),
+      options_(settings.options),
+      labels_(pool_, *topology_,
+              {settings.labels, topology_->findNode(settings.router), options_.scheme == Scheme::facility},
+              old != nullptr ? &old->labels_ : nullptr),
+      lsps_(pool_),
+      prefixes_(pool_),
+      demand_(pool_) {}
+
+const Lsp* Plan::find(std::string_view name) const {
+  const auto found = lsps_.find(name);
+  return found == lsps_.end() ? nullptr : &found->second;
+}
+
+double Plan::revenue() const {
+  double sum = 0;
+  for (const auto& [name, lsp] : lsps_) sum += lsp.carried() ? lsp.request.revenue() : 0;
+  return sum;
+}
+
+double Plan::upperBound() const {
+  double offered = 0;
+  for (const auto& [name, lsp] : lsps_) offered += lsp.request.revenue();
+  // The two sums round differently where the bound is tight.
+  return std::max(std::min(bound_, offered), revenue());
+}
+
+void Plan::describe(const Lsp& lsp, Text& text) const {
+  lsp.outcome.rejection.describe(*topology_, text);
+  if (lsp.outcome.rejection.cause != Rejection::Cause::brokenPath) return;
+  Demand demand(lsps_.get_allocator().memory());
+  lsp.request.resolve(*topology_, demand, text);
+}
+
+void Plan::verifyAlone(std::string_view name, const Demand& demand, const Outcome& outcome) {
+  Text violation;
+  if (!books_->verifier.checkShape(demand, outcome.route, violation) ||
+      !books_->verifier.checkExposure(demand, outcome.route, outcome.exposedTo, violation)) {
+    throw InternalError("the plan failed verification: LSP ", Quoted{name}, ": ", violation);
+  }
+}
+
+Rejection Plan::admit(const LspSpec& spec, Follower& follower) {
+  const Place place{"lsp", Place::kAlone, spec.name};
+  Lsp fresh(pool_, Request(pool_, place, spec));
+  if (Text why; !fresh.request.resolve(*topology_, demand_, why)) throw InputError(place, why);
+  fresh.head = demand_.from;
+  const auto found = lsps_.find(spec.name);
+  Lsp* slot = found == lsps_.end() ? nullptr : &found->second;
+  if (slot == nullptr && lsps_.size() >= kMaxLsps) throw InputError(place, "there are already ", kMaxLsps, " LSPs");
+  if (const auto& prefix = fresh.request.prefix()) {
+    const auto owner = prefixes_.find(PrefixKey(fresh.head, *prefix));
+    if (owner != prefixes_.end() && owner->second != slot) return {Rejection::Cause::prefixTaken};
+  }
+
+  Protector& protector = books_->protector;
+  const Lsp* old = slot != nullptr && slot->carried() ? slot : nullptr;
+  if (old != nullptr) protector.suspend(old->outcome.route);
+  Undo resume([&] {
+    if (old != nullptr) protector.resume(old->outcome.route);
+  });
+  if (!protector.admit(demand_, old != nullptr ? &old->outcome.route : nullptr, fresh.outcome)) {
+    return fresh.outcome.rejection;
+  }
+  // No sweep here: the old route's bypasses must still be there to resume.
+  Undo unreserve([&] { protector.suspend(fresh.outcome.route); });
+
+  const std::optional<LabelledRoute> before = old != nullptr ? std::optional(old->labelled()) : std::nullopt;
+  const LabelledRoute* previous = before ? &*before : nullptr;
+  const NodeId full = labels_.assign(fresh.outcome.route, previous, fresh.labels);
+  if (full != NodeId::none) return {.cause = Rejection::Cause::noLabel, .node = full};
+  Undo unlabel([&] { labels_.release(fresh.labelled(), previous); });
+
+  commit(spec.name, fresh, slot, follower);
+  unlabel.dismiss();
+  unreserve.dismiss();
+  resume.dismiss();
+  return {};
+}
+
+void Plan::commit(std::string_view name, Lsp& fresh, Lsp* slot, Follower& follower) {
+  const Lsp* old = slot != nullptr && slot->carried() ? slot : nullptr;
+  Verifier& verifier = books_->verifier;
+  verifyAlone(name, demand_, fresh.outcome);
+  verifier.add(fresh.outcome.route);
+  if (old != nullptr) verifier.remove(old->outcome.route);
+  Undo uncount([&] {
+    if (old != nullptr) verifier.add(old->outcome.route);
+    verifier.remove(fresh.outcome.route);
+  });
+  if (Text violation; !verifier.checkAround(fresh.outcome.route, violation)) {
+    throw InternalError("the plan failed verification: LSP ", Quoted{name}, ": ", violation);
+  }
+
+  // The new entries are made apart, so that nothing can fail once the first is in.
+  Map<String, Lsp> newLsp(pool_);
+  Map<PrefixKey, const Lsp*> newPrefix(pool_);
+  if (slot == nullptr)
+    slot = &newLsp.try_emplace(String(name, pool_), pool_, Request(pool_, fresh.request)).first->second;
+  if (const auto& prefix = fresh.request.prefix()) newPrefix.emplace(PrefixKey(fresh.head, *prefix), slot);
+  follower.prepare(old, &fresh);
+  uncount.dismiss();
+
+  if (old != nullptr) {
+    const LabelledRoute staying = fresh.labelled();
+    labels_.release(old->labelled(), &staying);
+    books_->protector.forget(old->outcome.route);
+    dropPrefix(*old);
+  }
+  follower.follow(old, &fresh);
+  bound_ += fresh.request.revenue();
+  *slot = std::move(fresh);
+  if (!newLsp.empty()) lsps_.insert(newLsp.extract(newLsp.begin()));
+  if (!newPrefix.empty()) prefixes_.insert(newPrefix.extract(newPrefix.begin()));
+}
+
+bool Plan::remove(std::string_view name, Follower& follower) {
+  const auto found = lsps_.find(name);
+  if (found == lsps_.end()) return false;
+  if (const Lsp& lsp = found->second; lsp.carried()) {
+    follower.prepare(&lsp, nullptr);
+    books_->protector.release(lsp.outcome.route);
+    books_->verifier.remove(lsp.outcome.route);
+    labels_.release(lsp.labelled(), nullptr);
+    dropPrefix(lsp);
+    follower.follow(&lsp, nullptr);
+  }
+  lsps_.erase(found);
+  return true;
+}
+
+void Plan::dropPrefix(const Lsp& lsp) {
+  if (const auto& prefix = lsp.request.prefix()) prefixes_.erase(PrefixKey(lsp.head, *prefix));
+}
+
+}  // namespace swb

@@ -1,0 +1,110 @@
+// A plan is one topology with every wanted LSP decided on it: routes, reservations and labels, all verified.
+// It owns its memory, so a worker can build it and hand it to the host's thread whole.
+#pragma once
+
+#include "rsvp-te/labels/label_book.h"
+#include "rsvp-te/plan/request.h"
+#include "rsvp-te/protect/protector.h"
+#include "rsvp-te/verify/verifier.h"
+#include "solver-lite/pool.h"
+
+namespace swb {
+
+struct Lsp {
+  Lsp(Memory& memory, Request wanted) : request(std::move(wanted)), outcome(memory), labels(memory) {}
+
+  [[nodiscard]] bool carried() const { return !outcome.rejection; }
+  [[nodiscard]] LabelledRoute labelled() const { return {head, outcome.route, labels}; }
+
+  Request request;
+  Outcome outcome;
+  Vec<Label> labels;
+  NodeId head = NodeId::none;
+};
+
+struct PlanSettings {
+  Options options{};
+  LabelBlock labels = LabelBlock::all();  // for `router`, and for routers that state none
+  std::string_view router{};
+};
+
+class Plan {
+ public:
+  /// Lets forwarding state follow a single change, all or nothing.
+  class Follower {
+   public:
+    virtual ~Follower() = default;
+    /// May throw, which undoes the change. Either LSP is null if it is not carried.
+    virtual void prepare(const Lsp* /*before*/, const Lsp* /*after*/) {}
+    virtual void follow(const Lsp* /*before*/, const Lsp* /*after*/) noexcept {}
+  };
+
+  /// Replan fills it in.
+  Plan(Memory& memory, SharedTopology topology, const PlanSettings& settings, const Plan* old);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
+
+  [[nodiscard]] const Topology& topology() const { return *topology_; }
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] const LabelBook& labels() const { return labels_; }
+  [[nodiscard]] const Ledger& ledger() const { return books_->ledger; }
+  [[nodiscard]] const Map<String, Lsp>& lsps() const { return lsps_; }
+  [[nodiscard]] const Lsp* find(std::string_view name) const;
+  [[nodiscard]] double revenue() const;
+  [[nodiscard]] double upperBound() const;
+  /// Adds to `text` why an LSP of this plan is rejected.
+  void describe(const Lsp& lsp, Text& text) const;
+
+  /// Adds the LSP or replaces the one with its name, moving no other. A rejection or an exception changes nothing.
+  Rejection admit(const LspSpec& spec, Follower& follower);
+  /// Returns false if there is no such LSP.
+  bool remove(std::string_view name, Follower& follower);
+
+ private:
+  friend class Replan;
+
+  /// The parts whose size is links times failures. They are built by the job, not by the thread that starts it.
+  struct Books {
+    Books(Memory& memory, const Topology& topology, const Options& options);
+    FailureModel failures;
+    Ledger ledger;
+    Protector protector;
+    Verifier verifier;
+  };
+  using PrefixKey = std::pair<NodeId, Prefix>;
+
+  /// Throws InternalError unless the LSP passes the checks that concern it alone.
+  void verifyAlone(std::string_view name, const Demand& demand, const Outcome& outcome);
+  /// Everything that can fail after `fresh` has its reservation and labels; then the swap with `slot`, if any.
+  void commit(std::string_view name, Lsp& fresh, Lsp* slot, Follower& follower);
+  void dropPrefix(const Lsp& lsp);
+
+  Pool pool_;
+  SharedTopology topology_;
+  Options options_;
+  LabelBook labels_;
+  Owned<Books> books_;
+  Map<String, Lsp> lsps_;
+  Map<PrefixKey, const Lsp*> prefixes_;  // of carried LSPs
+  Demand demand_;
+  double bound_ = 0;
+};
+
+/// Calls `visit(name, request)` in name order for each LSP that is wanted once `changes` are made to `plan`.
+template <class Visit>
+void forEachWanted(const Plan* plan, const LspChanges& changes, const Visit& visit) {
+  auto change = changes.byName.begin();
+  const auto visitChange = [&] {
+    if (change->second) visit(std::string_view(change->first), *change->second);
+    ++change;
+  };
+  if (plan != nullptr && !changes.replace) {
+    for (const auto& [name, lsp] : plan->lsps()) {
+      while (change != changes.byName.end() && change->first < name) visitChange();
+      if (change == changes.byName.end() || change->first != name) visit(std::string_view(name), lsp.request);
+    }
+  }
+  while (change != changes.byName.end()) visitChange();
+}
+
+}  // namespace swb

@@ -1,0 +1,127 @@
+#include "rsvp-te/plan/replan.h"
+
+#include "rsvp-te/model/limits.h"
+#include "rsvp-te/topology/changes.h"
+
+namespace swb {
+namespace {
+
+/// Enough for an LSP of about ten hops with its backups.
+constexpr std::size_t kSpareBytesPerLsp = 1536;
+constexpr std::size_t kSpareLabelsPerLsp = 4;
+
+}  // namespace
+
+Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings, const Plan* old,
+               const LspChanges& changes)
+    : scratch_(memory),
+      plan_(makeOwned<Plan>(memory, memory, std::move(topology), settings.plan, old)),
+      fromScratch_(settings.fromScratch),
+      spareLsps_(settings.spareLsps),
+      items_(scratch_),
+      candidates_(scratch_),
+      owners_(scratch_) {
+  checkLedgerSize(plan_->topology(), plan_->options());
+  Memory& pool = plan_->pool_;
+  const auto arcs = mapArcs(scratch_, old != nullptr ? old->topology() : plan_->topology(), plan_->topology());
+  forEachWanted(old, changes, [&](std::string_view name, const Request& request) {
+    if (items_.size() == kMaxLsps) throw InputError("lsps: over the limit of ", kMaxLsps);
+    const auto added = plan_->lsps_.try_emplace(plan_->lsps_.end(), String(name, pool), pool, Request(pool, request));
+    Item& item = items_.emplace_back(Item{added->first, &added->second, nullptr});
+    const Lsp* before = old != nullptr ? old->find(name) : nullptr;
+    if (before == nullptr || !before->carried()) return;
+    item.past = makeOwned<Past>(scratch_, Past{plan_->topology().findNode(before->request.from()), Route(scratch_),
+                                               Vec<Label>(before->labels, scratch_)});
+    item.past->route = before->outcome.route;
+    for (ArcId& arc : item.past->route.arcs) arc = arcs[arc];
+  });
+}
+
+Owned<Plan> Replan::run(Progress& progress, PlanSummary& summary) {
+  plan_->books_ = makeOwned<Plan::Books>(plan_->pool_, plan_->pool_, plan_->topology(), plan_->options());
+  resolve();
+  plan_->bound_ += planAll(scratch_, plan_->books_->protector, candidates_, progress);
+  label();
+  verify();
+  std::erase_if(plan_->prefixes_, [](const auto& claim) { return !claim.second->carried(); });
+  summarize(summary);
+  plan_->labels_.reserve(spareLsps_ * kSpareLabelsPerLsp);
+  plan_->pool_.reserve(spareLsps_ * kSpareBytesPerLsp);
+  return std::move(plan_);
+}
+
+void Replan::resolve() {
+  candidates_.reserve(items_.size());
+  owners_.reserve(items_.size());
+  // Those that were carried go first: they have first claim to prefixes and labels.
+  for (const bool wasCarried : {true, false}) {
+    for (const Item& item : items_) {
+      if ((item.past != nullptr) != wasCarried) continue;
+      Lsp& lsp = *item.lsp;
+      Demand demand(scratch_);
+      if (Text why; !lsp.request.resolve(plan_->topology(), demand, why)) {
+        lsp.outcome.rejection = {Rejection::Cause::brokenPath};
+        continue;
+      }
+      lsp.head = demand.from;
+      const auto& prefix = lsp.request.prefix();
+      if (prefix && !plan_->prefixes_.emplace(Plan::PrefixKey(lsp.head, *prefix), &lsp).second) {
+        lsp.outcome.rejection = {Rejection::Cause::prefixTaken};
+        plan_->bound_ += demand.revenue;  // another plan could give it the prefix
+        continue;
+      }
+      candidates_.push_back(
+          {std::move(demand), wasCarried && !fromScratch_ ? &item.past->route : nullptr, &lsp.outcome});
+      owners_.push_back(&item);
+    }
+  }
+}
+
+void Replan::label() {
+  LabelBook& book = plan_->labels_;
+  for (const Item& item : items_) {
+    if (item.past) book.recall({item.past->head, item.past->route, item.past->labels});
+  }
+  for (const Item* item : owners_) {
+    Lsp& lsp = *item->lsp;
+    if (!lsp.carried()) continue;
+    std::optional<LabelledRoute> past;
+    if (item->past) past.emplace(LabelledRoute{item->past->head, item->past->route, item->past->labels});
+    const NodeId full = book.assign(lsp.outcome.route, past ? &*past : nullptr, lsp.labels);
+    if (full == NodeId::none) continue;
+    plan_->books_->protector.release(lsp.outcome.route);
+    lsp.outcome.rejection = {.cause = Rejection::Cause::noLabel, .node = full};
+  }
+  book.finishRenewal();
+}
+
+void Replan::verify() {
+  Verifier& verifier = plan_->books_->verifier;
+  for (std::size_t i = 0; i < candidates_.size(); ++i) {
+    const Lsp& lsp = *owners_[i]->lsp;
+    if (!lsp.carried()) continue;
+    plan_->verifyAlone(owners_[i]->name, candidates_[i].demand, lsp.outcome);
+    verifier.add(lsp.outcome.route);
+  }
+  Text violation;
+  verifier.checkAll(0, violation);
+  if (!violation.empty()) throw InternalError("the plan failed verification: ", violation);
+}
+
+void Replan::summarize(PlanSummary& summary) const {
+  summary.revenue = plan_->revenue();
+  summary.upperBound = plan_->upperBound();
+  for (const Item& item : items_) {
+    const Outcome& outcome = item.lsp->outcome;
+    if (outcome.rejection) {
+      ++summary.rejected;
+      if (item.past) summary.dropped.emplace_back(item.name, summary.dropped.get_allocator());
+      continue;
+    }
+    ++summary.carried;
+    summary.exposed += outcome.exposedTo.empty() ? 0 : 1;
+    summary.moved += item.past && !item.past->route.samePaths(outcome.route) ? 1 : 0;
+  }
+}
+
+}  // namespace swb

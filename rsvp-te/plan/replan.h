@@ -1,0 +1,62 @@
+#pragma once
+
+#include "rsvp-te/plan/plan.h"
+#include "rsvp-te/protect/planner.h"
+
+namespace swb {
+
+struct PlanSummary {
+  explicit PlanSummary(Memory& memory) : dropped(memory) {}
+
+  double revenue = 0;
+  double upperBound = 0;
+  std::size_t carried = 0;
+  std::size_t rejected = 0;
+  std::size_t exposed = 0;
+  std::size_t moved = 0;
+  Vec<String> dropped;  // still wanted and carried before, but rejected now
+};
+
+/// The job of making a plan. The constructor takes a snapshot, after which run needs nothing of the caller's,
+/// and may be called on another thread.
+class Replan {
+ public:
+  struct Settings {
+    PlanSettings plan{};
+    bool fromScratch = false;
+    std::size_t spareLsps = 0;  // how many admissions the plan keeps memory for
+  };
+
+  Replan(Memory& memory, SharedTopology topology, const Settings& settings, const Plan* old, const LspChanges& changes);
+
+  /// Call it once. Throws InternalError rather than return a plan that has not passed the verifier.
+  Owned<Plan> run(Progress& progress, PlanSummary& summary);
+
+ private:
+  /// An LSP's place in the old plan, in the new topology's ids.
+  struct Past {
+    NodeId head;
+    Route route;
+    Vec<Label> labels;
+  };
+  struct Item {
+    std::string_view name;
+    Lsp* lsp;
+    Owned<Past> past;
+  };
+
+  void resolve();
+  void label();
+  void verify();
+  void summarize(PlanSummary& summary) const;
+
+  Pool scratch_;
+  Owned<Plan> plan_;
+  bool fromScratch_;
+  std::size_t spareLsps_;
+  Vec<Item> items_;  // in name order
+  Vec<Candidate> candidates_;
+  Vec<const Item*> owners_;  // of each candidate
+};
+
+}  // namespace swb

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+
+#include "rsvp-te/topology/topology.h"
+
+namespace swb {
+
+/// An LSP as the caller states it.
+struct LspSpec {
+  std::string_view name;
+  std::string_view from;
+  std::string_view to;
+  double bandwidth = 0;  // Mbit/s
+  std::span<const std::string_view> path{};
+  std::optional<double> revenue{};
+  Affinity affinity{};
+  std::string_view prefix{};
+};
+
+/// An LSP that is wanted. It keeps names, not ids, so that it outlives the links that it names.
+class Request {
+ public:
+  /// Throws InputError for what is wrong in any topology.
+  Request(Memory& memory, const Place& place, const LspSpec& spec);
+  Request(Memory& memory, const Request& other);
+
+  [[nodiscard]] std::string_view from() const { return names_.data(); }
+  [[nodiscard]] double mbps() const { return terms_.mbps; }
+  [[nodiscard]] double revenue() const { return terms_.revenue; }
+  [[nodiscard]] const std::optional<Prefix>& prefix() const { return terms_.prefix; }
+
+  /// Returns false, and adds the cause to `why`, if the ends or the path make no sense in `topology`.
+  bool resolve(const Topology& topology, Demand& demand, Text& why) const;
+
+ private:
+  struct Terms {
+    double mbps;
+    double revenue;
+    Affinity affinity;
+    std::optional<Prefix> prefix;
+  };
+
+  Terms terms_;
+  Vec<char> names_;  // from, to and the path's links, each ended by NUL
+};
+
+/// Changes to the wanted LSPs that await a plan.
+struct LspChanges {
+  explicit LspChanges(Memory& memory) : byName(memory) {}
+
+  bool replace = false;                        // no LSP of the installed plan is wanted, unless it is listed
+  Map<String, std::optional<Request>> byName;  // nothing stands for a removal
+};
+
+}  // namespace swb

@@ -1,0 +1,73 @@
+// Checks routes against the guarantee. It reads the topology and the routes as data, and calls nothing that the
+// planners or the ledger use: it has its own failures, its own replay, its own loads and its own search.
+#pragma once
+
+#include "rsvp-te/model/options.h"
+#include "rsvp-te/verify/outages.h"
+#include "rsvp-te/verify/reach.h"
+
+namespace swb {
+
+class Verifier {
+ public:
+  Verifier(Memory& memory, const Topology& topology, const Options& options);
+
+  /// Checks that the route serves the demand and obeys the scheme and policy. If not, returns false and says why.
+  /// The other calls take only routes that have passed this one.
+  bool checkShape(const Demand& demand, const Route& route, Text& violation);
+  /// Checks that each failure that drops the route is in `exposedTo`, and had no backup.
+  bool checkExposure(const Demand& demand, const Route& route, std::span<const Failure> exposedTo, Text& violation);
+  /// Whether some failure drops the route that checkExposure saw last.
+  [[nodiscard]] bool exposed() const { return exposed_; }
+
+  /// Counts a checked route's traffic and bypasses. Running out of memory changes nothing.
+  /// Neither removing a route, nor adding it straight back, allocates.
+  void add(const Route& route);
+  void remove(const Route& route) { tally(route, -1); }
+
+  /// Checks the capacity and bypass counts that adding `route` could have broken.
+  bool checkAround(const Route& route, Text& violation) const;
+
+  /// Checks all capacity and bypass counts, allowing loads to pass capacity by the fraction `tolerance`.
+  /// Returns the number of failures that overload a link. Sets `violation` unless it is set already.
+  std::size_t checkAll(double tolerance, Text& violation) const;
+
+  [[nodiscard]] const Outages& outages() const { return outages_; }
+
+ private:
+  struct Tunnel {
+    NodeId merge;
+    std::uint64_t digest;  // of its path
+    std::int64_t users;
+  };
+
+  bool checkPath(const Demand& demand, Path path, NodeId from, NodeId to, Text& violation);
+  bool checkBackup(const Demand& demand, const Route& route, const Backup& backup, Text& violation);
+  bool couldBeSaved(const Demand& demand, const Route& route, Failure failure);
+  bool hasBackup(const Demand& demand, Path primary, std::size_t hop, bool linkAlone);
+  /// Calls `carry` for each arc that the traffic crosses, and returns whether it arrives.
+  template <class Carry>
+  bool send(const Route& route, Failure failure, const Carry& carry) const;
+  void tally(const Route& route, std::int64_t sign);
+  void tallyTunnel(ArcId hop, Path path, std::int64_t sign);
+  bool checkTunnels(ArcId hop, Text& violation) const;
+  void reportOverload(ArcId arc, std::size_t outage, Text& violation) const;
+  [[nodiscard]] std::size_t routerAfter(Path primary, std::size_t index) const;
+  [[nodiscard]] bool allowed(const Demand& demand, ArcId arc, NodeId end) const;
+  [[nodiscard]] const std::int64_t* changesOn(ArcId arc) const { return changes_.data() + raw(arc) * outages_.size(); }
+
+  const Topology& topology_;
+  const Graph& graph_;
+  Options options_;
+  Outages outages_;
+  Reach reach_;
+  IdVec<ArcId, std::int64_t> normal_;  // bit/s with no failure
+  Vec<std::int64_t> changes_;          // by arc, then outage
+  IdVec<ArcId, Vec<Tunnel>> tunnels_;
+  IdVec<NodeId, std::uint64_t> visited_;
+  std::uint64_t walk_ = 0;
+  Vec<Failure> avoid_;
+  bool exposed_ = false;
+};
+
+}  // namespace swb
