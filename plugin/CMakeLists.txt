@@ -2,6 +2,7 @@ set(CAPNPC_SRC_PREFIX ${CMAKE_CURRENT_SOURCE_DIR}/schema)
 set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/generated/switchback)
 file(MAKE_DIRECTORY ${CAPNPC_OUTPUT_DIR})
 capnp_generate_cpp(schema_sources schema_headers schema/switchback.capnp)
+find_package(Boost REQUIRED)
 
 add_library(swb_schema OBJECT ${schema_sources})
 target_include_directories(swb_schema SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
@@ -10,6 +11,23 @@ target_link_libraries(swb_schema PUBLIC CapnProto::capnp)
 add_library(swb_headers INTERFACE)
 target_include_directories(swb_headers INTERFACE include)
 
-add_library(switchback_static STATIC $<TARGET_OBJECTS:swb_schema>)
+add_library(swb_plugin OBJECT
+  api.cpp backlog.cpp engine.cpp engine_lsps.cpp engine_planning.cpp errors.cpp
+  host.cpp installer.cpp jobs.cpp message.cpp messages_in.cpp messages_out.cpp
+  notifier.cpp review.cpp structs.cpp)
+switchback_expose_folder(swb_plugin plugin)
+target_link_libraries(swb_plugin PUBLIC swb_headers swb_schema swb_te swb_shim Boost::headers Threads::Threads)
+
+set(parts swb_plugin swb_schema swb_te swb_solver swb_shim)
+
+add_library(switchback_shared SHARED)
+target_link_libraries(switchback_shared PRIVATE ${parts} PUBLIC swb_headers)
+target_link_options(switchback_shared PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(switchback_shared PROPERTIES OUTPUT_NAME switchback VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# It also carries the schema's generated code, for hosts in C++.
+add_library(switchback_static STATIC)
+target_link_libraries(switchback_static PRIVATE ${parts} PUBLIC swb_headers CapnProto::capnp)
 target_include_directories(switchback_static SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
-target_link_libraries(switchback_static PUBLIC swb_headers CapnProto::capnp)
+set_target_properties(switchback_static PROPERTIES OUTPUT_NAME switchback)

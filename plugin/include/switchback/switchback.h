@@ -51,6 +51,7 @@ typedef struct swb_config {
   void* (*allocate)(void* context, size_t bytes);
   void (*release)(void* context, void* block, size_t bytes);
   size_t memory_budget; /* bytes; 0 for no limit */
+  size_t spare_lsps;    /* how many more LSPs each plan leaves memory for, so that swb_admit need not ask; 0 for 1024 */
 
   /* Called only from within the host's own calls. */
   void (*log)(void* context, int32_t level, const char* text);
@@ -217,8 +218,8 @@ typedef struct swb_event {
   uint64_t moved;   /* carried before and now, with another primary or backup */
 } swb_event;
 
-/* Readable when swb_next_event has work. Do not read or close it. */
-SWB_API int swb_fd(const swb_engine* engine);
+/* Readable when swb_next_event has work. Do not read or close it. -1 if the process is out of descriptors. */
+SWB_API int swb_fd(swb_engine* engine);
 /* Adopts a finished plan and reads the kernel's replies. Never blocks; call it until SWB_EVENT_NONE. */
 SWB_API swb_status swb_next_event(swb_engine* engine, swb_event* event);
 
@@ -297,7 +298,7 @@ enum {
 };
 
 /* Brings the kernel to the wanted table up to `stage`. Finish a stage on every router before the next starts on any.
- * SWB_ERR_SYSTEM: an entry failed, though others may be in. Later stages are held back; call again to retry. */
+ * SWB_ERR_SYSTEM: some entry has failed, though the others are in. Call again to retry it. */
 SWB_API swb_status swb_install(swb_engine* engine, uint32_t stage);
 
 /* Moves traffic from a next hop to its backups, or back. A NULL neighbour means all of them on the link.
@@ -318,7 +319,7 @@ typedef struct swb_api {
   swb_status (*plan)(swb_engine*, const swb_plan_options*);
   swb_status (*cancel)(swb_engine*);
   int (*run_job)(swb_engine*);
-  int (*fd)(const swb_engine*);
+  int (*fd)(swb_engine*);
   swb_status (*next_event)(swb_engine*, swb_event*);
   swb_status (*admit)(swb_engine*, const swb_lsp*, swb_lsp_status*);
   swb_status (*remove_lsp)(swb_engine*, const char*);

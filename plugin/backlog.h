@@ -1,0 +1,41 @@
+#pragma once
+
+#include "rsvp-te/plan/request.h"
+#include "rsvp-te/topology/changes.h"
+
+namespace swb {
+
+/// An update, as views into the caller's structs or message.
+class Update {
+ public:
+  virtual ~Update() = default;
+  [[nodiscard]] virtual std::size_t lspCount() const = 0;
+  /// LSPs come one at a time, as there may be millions. The result lasts until the next call.
+  virtual LspSpec lsp(std::size_t index) = 0;
+
+  TopologyChanges topology;
+  std::span<const std::string_view> removeLsps;
+};
+
+/// The network as last described, and the changes to LSPs that no plan has taken in yet.
+class Backlog {
+ public:
+  explicit Backlog(Memory& memory) : memory_(memory), topology_(emptyTopology(memory)), lsps_(memory) {}
+
+  [[nodiscard]] const SharedTopology& topology() const { return topology_; }
+  [[nodiscard]] const LspChanges& lsps() const { return lsps_; }
+  [[nodiscard]] bool hasLspChanges() const { return lsps_.replace || !lsps_.byName.empty(); }
+
+  /// All or nothing. Returns false if the update changes nothing, as when an IGP repeats itself.
+  bool apply(Update& update);
+  /// Returns whether the LSP was waiting to be planned.
+  bool withdraw(std::string_view name);
+  void clearLspChanges();
+
+ private:
+  Memory& memory_;
+  SharedTopology topology_;
+  LspChanges lsps_;
+};
+
+}  // namespace swb

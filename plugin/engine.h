@@ -1,0 +1,86 @@
+// Joins the plan, the planning jobs and the kernel. All of it belongs to the host's thread.
+//
+// Updates gather in the backlog. A job takes a snapshot of the installed plan and the backlog, and its plan replaces
+// both, unless something changed meanwhile: then it is thrown away and started again.
+#pragma once
+
+#include "plugin/installer.h"
+#include "plugin/jobs.h"
+#include "plugin/message.h"
+#include "plugin/structs.h"
+
+namespace swb {
+
+class Engine final : private Plan::Follower {
+ public:
+  /// `config` has been through readConfig, and outlives the engine.
+  Engine(HostMemory& memory, const swb_config& config);
+
+  void getCounters(swb_counters& counters);
+  void update(Update& update);
+
+  void plan(const std::optional<PlanOptions>& options);
+  void cancel();
+  bool runJob() { return !jobs_.hasWorker() && jobs_.runOne(); }
+  int fd() { return notifier_.open(installer_ ? installer_->fd() : -1); }
+  void nextEvent(swb_event& event);
+
+  void admit(const swb_lsp& lsp, swb_lsp_status& status);
+  void removeLsp(std::string_view name);
+  void getLsp(std::string_view name, swb_lsp_status& status);
+
+  Owned<swb_message> exportPlan();
+  Owned<swb_message> exportTable(std::string_view router);
+  void verify(const Options& options, MessageIn& plan, swb_verdict& verdict);
+
+  void setNextHop(const swb_next_hop& nextHop);
+  void loadTable(MessageIn& table);
+  void install(std::uint32_t stage);
+  void setDown(std::string_view link, std::string_view neighbor, bool down);
+
+ private:
+  void prepare(const Lsp* before, const Lsp* after) override;
+  void follow(const Lsp* before, const Lsp* after) noexcept override;
+
+  Plan& installed();
+  Installer& installer();
+  [[nodiscard]] LabelBlock grantedLabels() const;
+  [[nodiscard]] bool topologyChanged() const;
+  /// The topology as described, less what this router cannot reach.
+  SharedTopology usableTopology();
+  Owned<Job> makeJob(const PlanOptions& options);
+  void overtakeJob();
+  /// Returns false if the job was overtaken and has been started again.
+  bool finishJob(Owned<Job> job, swb_event& event);
+  void adopt(Job& job);
+  bool takeEvent(swb_event& event);
+  /// Sends what is wanted, unless the host installs in stages.
+  void sync();
+  void announceFailures();
+  void describe(const Lsp& lsp, swb_lsp_status& status);
+  void describe(const Rejection& rejection, swb_lsp_status& status);
+
+  HostMemory& memory_;
+  const swb_config& config_;
+  String router_;
+  Backlog backlog_;
+  Owned<Plan> plan_;
+  SharedTopology plannedFrom_;  // the backlog's topology when the installed plan was made
+  bool nextHopsChanged_ = false;
+  NodeId self_ = NodeId::none;  // in the installed plan
+  Owned<Installer> installer_;
+
+  PlanOptions options_;
+  bool cancelled_ = false;
+  Vec<String> dropped_;  // yet to be announced, last first
+  swb_counters counters_{};
+
+  Vec<std::string_view> path_;
+  Text name_;  // these two hold the strings of the latest result
+  Text text_;
+
+  Notifier notifier_;
+  Jobs jobs_;  // last, so that the worker stops first
+};
+
+}  // namespace swb

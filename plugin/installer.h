@@ -1,0 +1,84 @@
+// Takes this router's kernel from the table that it has to the one that is wanted, make before break.
+#pragma once
+
+#include <switchback/switchback.h>
+
+#include "plugin/host.h"
+#include "rsvp-te/plan/table.h"
+#include "shim/fib.h"
+#include "shim/netlink_socket.h"
+
+namespace swb {
+
+inline shim::Key keyOf(Label label) { return shim::Key::ofLabel(shim::Label{raw(label)}); }
+inline shim::Key keyOf(Prefix prefix) { return shim::Key::ofPrefix({prefix.address}, prefix.length); }
+
+/// Prints as the label or the prefix.
+struct KeyName {
+  shim::Key key;
+  void printTo(Text& text) const;
+};
+
+class Installer {
+ public:
+  enum class Kind : std::uint8_t { ingress, transit, erase };
+  struct Change {
+    shim::Route route;
+    Kind kind;
+    std::size_t order;  // of two changes to one key, the later holds
+    bool operator<(const Change& other) const {
+      return route.key != other.route.key ? route.key < other.route.key : order < other.order;
+    }
+  };
+
+  Installer(Memory& memory, const swb_config& config);
+
+  /// The id for a next hop, which is unbound if it is new.
+  shim::NextHopId nextHop(std::string_view link, std::string_view neighbor);
+  [[nodiscard]] bool isBound(std::string_view link, std::string_view neighbor) const;
+  void bind(shim::NextHopId id, shim::Adjacency adjacency);
+  /// An empty neighbour means all on the link. Returns how many entries failed.
+  std::size_t setDown(std::string_view link, std::string_view neighbor, bool down);
+
+  /// These three change what is wanted, all or nothing, and send nothing. `table` is sorted.
+  void want(Vec<Change> table);
+  void want(const Plan& plan, NodeId router);
+  void prepare(const Plan& plan, NodeId router, const Lsp* before, const Lsp* after);
+  /// After prepare, and after the plan's labels have changed.
+  void follow(const Plan& plan, NodeId router, const Lsp* before, const Lsp* after) noexcept;
+
+  /// Sends the changes of each stage up to `stage`. Returns 0, or the errno that kept the kernel's table from being
+  /// read.
+  int advance(std::uint32_t stage) noexcept;
+
+  /// Whether the kernel has confirmed all of a carried LSP's entries, and no next hop of the plan is down.
+  bool confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& why);
+
+  shim::Fib& fib() { return fib_; }
+  [[nodiscard]] int fd() const { return socket_ ? socket_->fd() : -1; }
+
+ private:
+  struct NextHop {
+    String link;
+    String neighbor;
+  };
+
+  [[nodiscard]] std::optional<shim::NextHopId> findNextHop(std::string_view link, std::string_view neighbor) const;
+  shim::Action actionOf(const Topology& topology, const LabelAction& action);
+  Change changeOf(const Topology& topology, const TableRow& row);
+  [[nodiscard]] std::uint32_t stageOf(const Change& change) const;
+  void keepLatestChanges();
+
+  Memory& memory_;
+  std::size_t spareEntries_;
+  HostTransport callbacks_;
+  Owned<shim::NetlinkSocket> socket_;
+  shim::Fib fib_;
+  IdVec<shim::NextHopId, NextHop> nextHops_;
+  Vec<Change> changes_;  // wanted, and not yet given to the Fib
+  std::size_t order_ = 0;
+  bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
+  bool adopted_ = false;
+};
+
+}  // namespace swb

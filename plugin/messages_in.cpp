@@ -1,0 +1,115 @@
+#include "plugin/messages_in.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "rsvp-te/model/limits.h"
+
+namespace swb {
+namespace {
+
+namespace schema = switchback::schema;
+
+constexpr std::size_t kMaxEntries = 4 * kMaxLsps;
+
+std::span<const std::string_view> readNames(std::string_view what, capnp::List<capnp::Text>::Reader names,
+                                            Vec<std::string_view>& list) {
+  checkCount(what, names.size(), kMaxLsps);
+  list.clear();
+  for (const capnp::Text::Reader name : names) list.push_back(viewOf(name));
+  return list;
+}
+
+double orElse(double value, double fallback) { return std::isnan(value) ? fallback : value; }
+
+shim::Action readAction(const Place& place, schema::Action::Reader action, Installer& installer) {
+  checkName(place, "link", viewOf(action.getLink()));
+  checkName(place, "neighbor", viewOf(action.getNeighbor()));
+  if (action.getLabels().size() > shim::LabelStack::kCapacity) {
+    throw InputError(place, "it pushes over ", shim::LabelStack::kCapacity, " labels");
+  }
+  shim::LabelStack labels;
+  for (const std::uint32_t label : action.getLabels()) {
+    if (label > raw(shim::kLastLabel) || (label != 0 && label < LabelBlock::kFirstUnreserved)) {
+      throw InputError(place, label, " is not a label that can be pushed");
+    }
+    labels.append(shim::Label{label});
+  }
+  return {installer.nextHop(viewOf(action.getLink()), viewOf(action.getNeighbor())), labels};
+}
+
+shim::Key readKey(const Place& place, schema::Entry::Reader entry, LabelBlock block) {
+  if (entry.hasPrefix()) {
+    if (entry.getInLabel() != 0) throw InputError(place, "it has both a prefix and an incoming label");
+    return keyOf(Prefix::parse(place, viewOf(entry.getPrefix())));
+  }
+  const auto label = idAt<Label>(entry.getInLabel());
+  if (!block.contains(label)) throw InputError(place, "label ", raw(label), " is outside this router's block");
+  return keyOf(label);
+}
+
+}  // namespace
+
+MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
+    : lsps_(update.getSet().getLsps()), buffers_(memory) {
+  const auto nodes = update.getSet().getNodes();
+  const auto links = update.getSet().getLinks();
+  checkCount("nodes", nodes.size(), kMaxNodes);
+  checkCount("links", links.size(), kMaxLinks);
+  for (const auto node : nodes) {
+    buffers_.nodes.push_back({viewOf(node.getName()),
+                              node.getPseudonode(),
+                              node.getOverload(),
+                              node.getExplicitNull(),
+                              {node.getFirstLabel(), node.getLabelCount()}});
+  }
+  for (const auto link : links) {
+    buffers_.links.push_back({viewOf(link.getName()), viewOf(link.getA()), viewOf(link.getB()), link.getCapacity(),
+                              orElse(link.getReverseCapacity(), link.getCapacity()), link.getMetric(),
+                              orElse(link.getReverseMetric(), link.getMetric()),
+                              readNames("srlgs", link.getSrlgs(), buffers_.newList()), link.getAdminGroups(),
+                              link.getAdvertisedBy() != schema::Link::Ends::BOTH});
+  }
+  topology = {update.getReplace(), buffers_.nodes, buffers_.links,
+              readNames("removeNodes", update.getRemoveNodes(), buffers_.newList()),
+              readNames("removeLinks", update.getRemoveLinks(), buffers_.newList())};
+  removeLsps = readNames("removeLsps", update.getRemoveLsps(), buffers_.newList());
+}
+
+LspSpec MessageUpdate::lsp(std::size_t index) {
+  const auto lsp = lsps_[static_cast<unsigned>(index)];
+  return {viewOf(lsp.getName()),
+          viewOf(lsp.getFrom()),
+          viewOf(lsp.getTo()),
+          lsp.getBandwidth(),
+          readNames("path", lsp.getPath(), buffers_.path),
+          orElse(lsp.getRevenue(), lsp.getBandwidth()),
+          {lsp.getIncludeAny(), lsp.getIncludeAll(), lsp.getExcludeAny()},
+          viewOf(lsp.getPrefix())};
+}
+
+Vec<Installer::Change> readTable(Memory& memory, schema::RouterTable::Reader table, std::string_view router,
+                                 LabelBlock block, Installer& installer) {
+  checkName({"the table", Place::kAlone, ""}, "router", viewOf(table.getRouter()));
+  if (viewOf(table.getRouter()) != router) {
+    throw InputError("the table is for router ", Quoted{viewOf(table.getRouter())}, ", not ", Quoted{router});
+  }
+  const auto entries = table.getEntries();
+  checkCount("entries", entries.size(), kMaxEntries);
+  Vec<Installer::Change> wanted(memory);
+  wanted.reserve(entries.size());
+  for (const auto entry : entries) {
+    const Place place{"entries", wanted.size(), viewOf(entry.getLsp())};
+    shim::Route route{readKey(place, entry, block), readAction(place, entry.getPrimary(), installer)};
+    if (entry.hasBackup()) route.backup = readAction(place, entry.getBackup(), installer);
+    wanted.push_back({route, entry.getIngress() ? Installer::Kind::ingress : Installer::Kind::transit, wanted.size()});
+  }
+  std::sort(wanted.begin(), wanted.end());
+  const auto twice = std::ranges::adjacent_find(wanted, {}, [](const auto& change) { return change.route.key; });
+  if (twice != wanted.end()) {
+    throw InputError(Place{"entries", twice[1].order, ""}, KeyName{twice->route.key}, " already has an entry");
+  }
+  return wanted;
+}
+
+}  // namespace swb

@@ -1,0 +1,27 @@
+// Reads the host's Update and RouterTable messages.
+#pragma once
+
+#include <switchback/switchback.capnp.h>
+
+#include "plugin/installer.h"
+#include "plugin/message.h"
+#include "plugin/structs.h"
+
+namespace swb {
+
+class MessageUpdate final : public Update {
+ public:
+  MessageUpdate(Memory& memory, switchback::schema::Update::Reader update);
+  [[nodiscard]] std::size_t lspCount() const override { return lsps_.size(); }
+  LspSpec lsp(std::size_t index) override;
+
+ private:
+  capnp::List<switchback::schema::Lsp>::Reader lsps_;
+  UpdateBuffers buffers_;
+};
+
+/// Throws InputError unless the table is for `router` and its incoming labels lie in `block`.
+Vec<Installer::Change> readTable(Memory& memory, switchback::schema::RouterTable::Reader table, std::string_view router,
+                                 LabelBlock block, Installer& installer);
+
+}  // namespace swb

@@ -1,0 +1,164 @@
+#include "plugin/structs.h"
+
+#include <algorithm>
+
+#include "rsvp-te/model/limits.h"
+
+namespace swb {
+namespace {
+
+/// Larger than any struct will grow; a size past it was never set.
+constexpr std::size_t kMaxStructBytes = 4096;
+constexpr std::uint32_t kDefaultProtocol = 200;
+constexpr std::size_t kDefaultSpareLsps = 1024;
+
+std::size_t sizeOf(const void* item) { return *static_cast<const std::size_t*>(item); }
+
+void checkArray(std::string_view what, const void* items, std::size_t count, std::size_t most) {
+  checkCount(what, count, most);
+  if (items == nullptr && count != 0) throw InputError(what, " is NULL, but its count is not 0");
+}
+
+template <class T>
+T elementOf(std::string_view what, const T* items, std::size_t index) {
+  checkStructSize(what, items, sizeof(T));
+  const auto* item = reinterpret_cast<const T*>(reinterpret_cast<const char*>(items) + index * items->size);
+  if (item->size != items->size) throw InputError(Place{what, index, ""}, "size differs from the first element's");
+  return readStruct(what, item);
+}
+
+std::span<const std::string_view> readNames(std::string_view what, const char* const* names, std::size_t count,
+                                            Vec<std::string_view>& list) {
+  checkArray(what, names, count, kMaxLsps);
+  list.clear();
+  for (const char* name : std::span(names, count)) list.push_back(nameOf(name));
+  return list;
+}
+
+NodeSpec readNode(const swb_node& node) {
+  checkFlags("swb_node", node.flags, SWB_NODE_PSEUDONODE | SWB_NODE_OVERLOAD | SWB_NODE_EXPLICIT_NULL);
+  return {nameOf(node.name),
+          (node.flags & SWB_NODE_PSEUDONODE) != 0,
+          (node.flags & SWB_NODE_OVERLOAD) != 0,
+          (node.flags & SWB_NODE_EXPLICIT_NULL) != 0,
+          {node.first_label, node.label_count}};
+}
+
+LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
+  constexpr std::uint32_t kOneSided = SWB_LINK_ONLY_A_ADVERTISES | SWB_LINK_ONLY_B_ADVERTISES;
+  checkFlags("swb_link", link.flags, SWB_LINK_ASYMMETRIC | kOneSided);
+  const bool asymmetric = (link.flags & SWB_LINK_ASYMMETRIC) != 0;
+  return {nameOf(link.name),
+          nameOf(link.a),
+          nameOf(link.b),
+          link.capacity,
+          asymmetric ? link.reverse_capacity : link.capacity,
+          link.metric,
+          asymmetric ? link.reverse_metric : link.metric,
+          readNames("srlgs", link.srlgs, link.srlg_count, srlgs),
+          link.admin_groups,
+          (link.flags & kOneSided) != 0};
+}
+
+}  // namespace
+
+void checkStructSize(std::string_view what, const void* item, std::size_t least) {
+  if (item == nullptr) throw InputError(what, " is NULL");
+  const std::size_t size = sizeOf(item);
+  if (size < least || size > kMaxStructBytes || size % alignof(std::size_t) != 0) {
+    throw InputError(what, ": size is ", size, "; set it to the struct's sizeof, which is at least ", least);
+  }
+}
+
+void checkUnknownFields(std::string_view what, const void* item, std::size_t known) {
+  const auto* bytes = static_cast<const char*>(item);
+  if (std::any_of(bytes + known, bytes + sizeOf(item), [](char byte) { return byte != 0; })) {
+    throw InputError(what, ": it sets a field that this version of the library does not have");
+  }
+}
+
+void checkFlags(std::string_view what, std::uint32_t flags, std::uint32_t known) {
+  if ((flags & ~known) != 0) throw InputError(what, ": unknown flags ", flags & ~known);
+}
+
+std::string_view nameOf(const char* text) {
+  return text == nullptr ? std::string_view() : std::string_view(text, strnlen(text, kMaxNameBytes + 1));
+}
+
+LspSpec readLsp(const swb_lsp& lsp, Vec<std::string_view>& path) {
+  checkFlags("swb_lsp", lsp.flags, SWB_LSP_HAS_REVENUE);
+  return {nameOf(lsp.name),
+          nameOf(lsp.from),
+          nameOf(lsp.to),
+          lsp.bandwidth,
+          readNames("path", lsp.path, lsp.path_length, path),
+          (lsp.flags & SWB_LSP_HAS_REVENUE) != 0 ? std::optional(lsp.revenue) : std::nullopt,
+          {lsp.include_any, lsp.include_all, lsp.exclude_any},
+          nameOf(lsp.prefix)};
+}
+
+PlanOptions readOptions(const swb_plan_options* options) {
+  const swb_plan_options in = readStruct("swb_plan_options", options);
+  checkFlags("swb_plan_options", in.flags,
+             SWB_PLAN_NODE | SWB_PLAN_STRICT | SWB_PLAN_ONE_WAY_FAILURES | SWB_PLAN_FROM_SCRATCH);
+  Options out;
+  switch (in.scheme) {
+    case SWB_SCHEME_EKFLR:
+      if (in.k != 0) out.maxBypasses = in.k;
+      break;
+    case SWB_SCHEME_FLR:
+      out.maxBypasses = 1;
+      break;
+    case SWB_SCHEME_RLR:
+      out.scheme = Scheme::rlr;
+      break;
+    case SWB_SCHEME_LR:
+      out.scheme = Scheme::lr;
+      break;
+    default:
+      throw InputError("swb_plan_options: unknown scheme ", in.scheme);
+  }
+  out.maxHops = in.max_hops < kMaxNodes ? in.max_hops : 0;
+  out.nodeFailures = (in.flags & SWB_PLAN_NODE) != 0;
+  out.oneWayFailures = (in.flags & SWB_PLAN_ONE_WAY_FAILURES) != 0;
+  out.strict = (in.flags & SWB_PLAN_STRICT) != 0;
+  return {out, (in.flags & SWB_PLAN_FROM_SCRATCH) != 0};
+}
+
+swb_config readConfig(const swb_config* config) {
+  const Place place{"swb_config", Place::kAlone, ""};
+  swb_config out = readStruct(place.list, config);
+  checkFlags(place.list, out.flags, SWB_CONFIG_NO_WORKER | SWB_CONFIG_STAGED_INSTALL);
+  if ((out.allocate == nullptr) != (out.release == nullptr)) throw InputError(place, "set both allocate and release");
+  if ((out.netlink_send == nullptr) != (out.netlink_receive == nullptr)) {
+    throw InputError(place, "set both netlink_send and netlink_receive");
+  }
+  if (out.router != nullptr) checkName(place, "router", nameOf(out.router));
+  LabelBlock{out.first_label, out.label_count}.check(place);
+  if (out.route_protocol == 0) out.route_protocol = kDefaultProtocol;
+  if (out.route_protocol < 5 || out.route_protocol > 255) throw InputError(place, "route_protocol is not 5 to 255");
+  if (out.spare_lsps == 0) out.spare_lsps = kDefaultSpareLsps;
+  checkCount("swb_config: spare_lsps", out.spare_lsps, kMaxLsps);
+  return out;
+}
+
+StructUpdate::StructUpdate(Memory& memory, const swb_changes* changes)
+    : changes_(readStruct("swb_changes", changes)), buffers_(memory) {
+  const swb_changes& in = changes_;
+  checkFlags("swb_changes", in.flags, SWB_CHANGES_REPLACE);
+  checkArray("nodes", in.nodes, in.node_count, kMaxNodes);
+  checkArray("links", in.links, in.link_count, kMaxLinks);
+  checkArray("lsps", in.lsps, in.lsp_count, kMaxLsps);
+  for (std::size_t i = 0; i < in.node_count; ++i) buffers_.nodes.push_back(readNode(elementOf("nodes", in.nodes, i)));
+  for (std::size_t i = 0; i < in.link_count; ++i) {
+    buffers_.links.push_back(readLink(elementOf("links", in.links, i), buffers_.newList()));
+  }
+  topology = {(in.flags & SWB_CHANGES_REPLACE) != 0, buffers_.nodes, buffers_.links,
+              readNames("remove_nodes", in.remove_nodes, in.remove_node_count, buffers_.newList()),
+              readNames("remove_links", in.remove_links, in.remove_link_count, buffers_.newList())};
+  removeLsps = readNames("remove_lsps", in.remove_lsps, in.remove_lsp_count, buffers_.newList());
+}
+
+LspSpec StructUpdate::lsp(std::size_t index) { return readLsp(elementOf("lsps", changes_.lsps, index), buffers_.path); }
+
+}  // namespace swb
