@@ -1,0 +1,48 @@
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(ZLIB REQUIRED)
+find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
+
+add_library(swb_formats STATIC
+  formats/encoding.cpp
+  formats/input.cpp
+  formats/json_document.cpp
+  formats/json_reader.cpp
+  formats/json_writer.cpp
+  formats/message.cpp
+  formats/network_file.cpp
+  formats/output.cpp
+  formats/result_file.cpp
+  formats/spelling.cpp)
+switchback_expose_folder(swb_formats tools)
+target_include_directories(swb_formats SYSTEM PUBLIC ${RAPIDJSON_INCLUDE_DIR})
+target_link_libraries(swb_formats PUBLIC switchback_static fmt::fmt PRIVATE ZLIB::ZLIB)
+
+add_library(swb_lab STATIC
+  lab/drill.cpp
+  lab/fabric.cpp
+  lab/failures.cpp
+  lab/lab.cpp
+  lab/network_model.cpp
+  lab/probe.cpp
+  lab/router.cpp)
+target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
+
+add_executable(switchback_cli cli/common.cpp cli/lab.cpp cli/main.cpp cli/protect.cpp cli/verify.cpp)
+set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
+target_link_libraries(switchback_cli PRIVATE swb_lab CLI11::CLI11)
+target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
+# It only parses arguments, and optimising CLI11 takes longer than compiling any other file.
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+if(SWITCHBACK_TESTS)
+  find_package(benchmark REQUIRED)
+
+  add_library(swb_bench_support STATIC bench/baseline.cpp bench/cases.cpp)
+  target_link_libraries(swb_bench_support PUBLIC swb_formats)
+  target_compile_definitions(swb_bench_support PRIVATE SWITCHBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+  add_executable(switchback_bench bench/admit_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp)
+  set_target_properties(switchback_bench PROPERTIES OUTPUT_NAME switchback-bench)
+  target_link_libraries(switchback_bench PRIVATE swb_bench_support benchmark::benchmark)
+endif()

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace swb::tools {
+
+/// From swb_update_message to a verified, labelled and adopted plan, in turns with the baseline.
+void benchFirstPlan(benchmark::State& state, const std::string& file, uint32_t scheme);
+
+/// How many failures overload a link under Switchback's plan, and under the baseline's.
+void benchOverloads(benchmark::State& state, const std::string& file);
+
+/// One swb_admit on a planned network, with the LSP's path given or left to the engine.
+void benchAdmit(benchmark::State& state, const std::string& file, bool withPath);
+
+void benchRevenue(benchmark::State& state, std::string_view scheme);
+
+template <class Work>
+double secondsFor(Work&& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+}  // namespace swb::tools

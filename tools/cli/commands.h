@@ -1,0 +1,30 @@
+// What each command takes. Only main.cpp sees CLI11, which is slow to compile.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <switchback/switchback.hpp>
+
+#include "tools/formats/output.h"
+
+namespace swb::tools {
+
+enum class ExitStatus { Done = 0, Violation = 1, BadInput = 2 };
+
+/// Shared by protect, verify and lab.
+struct PlanArguments {
+  std::string network;
+  swb_plan_options options = switchback::make<swb_plan_options>();
+  bool json = false;
+};
+
+struct TraceArguments {
+  std::optional<std::string> lsp;
+  std::optional<std::string> failure;
+};
+
+ExitStatus runProtect(const PlanArguments& arguments, Output& out);
+ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
+ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out);
+
+}  // namespace swb::tools

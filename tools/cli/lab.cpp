@@ -1,0 +1,135 @@
+#include "tools/lab/lab.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "tools/cli/commands.h"
+#include "tools/cli/common.h"
+#include "tools/formats/json_writer.h"
+
+namespace swb::tools {
+namespace {
+
+void printJson(const LabReport& report, Output& out) {
+  JsonWriter json(out);
+  json.beginObject();
+  json.key("failures").count(report.failures);
+  json.key("probes").count(report.probes);
+  json.key("lost").count(report.lost);
+  json.key("exposed").count(report.exposed);
+  json.key("overloads").count(report.overloads);
+  json.key("carried").count(report.carried);
+  json.key("firstLosses").beginList();
+  for (const LabReport::Loss& loss : report.firstLosses) {
+    json.beginObject();
+    json.key("lsp").text(loss.lsp);
+    json.key("when").text(loss.when);
+    json.key("cause").text(loss.cause);
+    json.endObject();
+  }
+  json.endList();
+  json.key("firstOverloads").beginList();
+  for (const LabReport::Overload& overload : report.firstOverloads) {
+    json.beginObject();
+    json.key("when").text(overload.when);
+    json.key("link").text(overload.link);
+    json.key("from").text(overload.from);
+    json.key("load").number(overload.load);
+    json.key("capacity").number(overload.capacity);
+    json.endObject();
+  }
+  json.endList();
+  json.endObject();
+}
+
+void printSummary(const LabReport& report, Output& out) {
+  out.line("{}: {} installed, {}, {}.", report.passed() ? "Passed" : "Failed", counted(report.carried, "LSP"),
+           counted(report.failures, "failure"), counted(report.probes, "probe"));
+  out.line("Lost {}; dropped as announced {}; failures that overload a link {}.", report.lost, report.exposed,
+           report.overloads);
+  for (const LabReport::Loss& loss : report.firstLosses) out.line("  {}, {}: {}", loss.lsp, loss.when, loss.cause);
+  for (const LabReport::Overload& overload : report.firstOverloads) {
+    out.line("  {}: {} from {} carries {:.9g} of {:.9g}", overload.when, overload.link, overload.from, overload.load,
+             overload.capacity);
+  }
+}
+
+void printLabels(JsonWriter& json, const std::vector<uint32_t>& labels) {
+  json.beginList();
+  for (const uint32_t label : labels) json.count(label);
+  json.endList();
+}
+
+void printJson(const Trace& trace, const TraceArguments& arguments, Output& out) {
+  JsonWriter json(out);
+  json.beginObject();
+  json.key("lsp").text(arguments.lsp.value_or(""));
+  if (arguments.failure) json.key("failure").text(*arguments.failure);
+  json.key("delivered").boolean(trace.loss.empty());
+  if (!trace.loss.empty()) {
+    json.key("cause").text(trace.loss);
+    json.key("expected").boolean(trace.expected);
+  }
+  json.key("hops").beginList();
+  for (const TraceStep& step : trace.steps) {
+    json.breakLine();
+    json.beginObject();
+    json.key("router").text(step.router);
+    printLabels(json.key("in"), step.labelsIn);
+    if (!step.link.empty()) {
+      printLabels(json.key("out"), step.labelsOut);
+      json.key("link").text(step.link);
+      json.key("next").text(step.next);
+    }
+    json.endObject();
+  }
+  json.endList();
+  json.endObject();
+}
+
+std::string stackText(const std::vector<uint32_t>& labels) {
+  return labels.empty() ? "IP" : fmt::format("[{}]", fmt::join(labels, " "));
+}
+
+void printSummary(const Trace& trace, const TraceArguments& arguments, Output& out) {
+  out.line("{} with {}, labels outermost first:", arguments.lsp.value_or(""),
+           arguments.failure ? *arguments.failure + " down" : "no failure");
+  std::size_t nameWidth = 0;
+  std::size_t stackWidth = 0;
+  for (const TraceStep& step : trace.steps) {
+    nameWidth = std::max(nameWidth, step.router.size());
+    stackWidth = std::max({stackWidth, stackText(step.labelsIn).size(), stackText(step.labelsOut).size()});
+  }
+  for (const TraceStep& step : trace.steps) {
+    if (step.link.empty()) {
+      out.line("  {:{}}  {}", step.router, nameWidth, stackText(step.labelsIn));
+    } else {
+      out.line("  {:{}}  {:{}} -> {:{}}  over {} to {}", step.router, nameWidth, stackText(step.labelsIn), stackWidth,
+               stackText(step.labelsOut), stackWidth, step.link, step.next);
+    }
+  }
+  if (trace.loss.empty()) {
+    out.line("Delivered.");
+  } else {
+    out.line("{}: {}.", trace.expected ? "Dropped, as expected" : "Lost", trace.loss);
+  }
+}
+
+}  // namespace
+
+ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out) {
+  Lab lab;
+  readNetwork(arguments.network).describeTo(lab);
+  lab.deploy(arguments.options);
+  if (trace.lsp) {
+    const Trace result = lab.trace(*trace.lsp, trace.failure);
+    arguments.json ? printJson(result, trace, out) : printSummary(result, trace, out);
+    return result.loss.empty() || result.expected ? ExitStatus::Done : ExitStatus::Violation;
+  }
+  const LabReport report = lab.run();
+  arguments.json ? printJson(report, out) : printSummary(report, out);
+  return report.passed() ? ExitStatus::Done : ExitStatus::Violation;
+}
+
+}  // namespace swb::tools

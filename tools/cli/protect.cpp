@@ -1,0 +1,75 @@
+#include <switchback/switchback.capnp.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "tools/cli/commands.h"
+#include "tools/cli/common.h"
+#include "tools/formats/json_writer.h"
+#include "tools/formats/message.h"
+
+namespace swb::tools {
+namespace {
+
+namespace schema = switchback::schema;
+
+template <class List, class Describe>
+void printFirst(Output& out, std::string_view heading, const List& items, Describe describe) {
+  const std::size_t count = items.size();
+  if (count == 0) return;
+  out.line("{}:", heading);
+  for (unsigned i = 0; i < std::min(count, kShown); ++i) {
+    out.line("  {}: {}", view(items[i].getName()), describe(items[i]));
+  }
+  if (count > kShown) out.line("  and {} more; --json lists them all", count - kShown);
+}
+
+std::string describeExposure(schema::PlannedLsp::Reader lsp) {
+  const auto failures = lsp.getExposedTo();
+  std::string text = "dropped by ";
+  for (unsigned i = 0; i < std::min<std::size_t>(failures.size(), kShown); ++i) {
+    text += fmt::format("{}{}", i == 0 ? "" : ", ", view(failures[i]));
+  }
+  if (failures.size() > kShown) text += fmt::format(" and {} more", failures.size() - kShown);
+  return text;
+}
+
+void printSummary(schema::Plan::Reader plan, Output& out) {
+  std::vector<schema::PlannedLsp::Reader> rejected;
+  std::vector<schema::PlannedLsp::Reader> exposed;
+  double bandwidth = 0;
+  for (const auto lsp : plan.getLsps()) {
+    if (lsp.getRoutes().size() == 0) {
+      rejected.push_back(lsp);
+    } else if (lsp.getExposedTo().size() != 0) {
+      exposed.push_back(lsp);
+    }
+    for (const auto route : lsp.getRoutes()) bandwidth += route.getBandwidth();
+  }
+  const std::size_t carried = plan.getLsps().size() - rejected.size();
+  out.line("Carried {} of {} ({:.9g} Mbit/s): {} protected, {} exposed. Rejected {}.", carried,
+           counted(plan.getLsps().size(), "LSP"), bandwidth, carried - exposed.size(), exposed.size(), rejected.size());
+  out.line("Revenue {:.9g}; upper bound {:.9g}.", plan.getRevenue(), plan.getUpperBound());
+
+  const auto reason = [](auto item) { return view(item.getReason()); };
+  printFirst(out, "Rejected", rejected, reason);
+  printFirst(out, "Exposed, because the topology has no backup", exposed, describeExposure);
+  printFirst(out, "Skipped links", plan.getSkippedLinks(), reason);
+}
+
+}  // namespace
+
+ExitStatus runProtect(const PlanArguments& arguments, Output& out) {
+  switchback::Engine engine = engineFor(arguments.network);
+  engine.plan(arguments.options);
+  const switchback::Message message = engine.exportPlan();
+  const MessageView<schema::Plan> plan(message.bytes());
+  if (arguments.json) {
+    writeJson(plan.root(), out);
+  } else {
+    printSummary(plan.root(), out);
+  }
+  return ExitStatus::Done;
+}
+
+}  // namespace swb::tools

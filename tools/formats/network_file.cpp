@@ -1,0 +1,72 @@
+#include "tools/formats/network_file.h"
+
+#include <fmt/core.h>
+#include <switchback/switchback.capnp.h>
+
+#include <charconv>
+#include <set>
+#include <utility>
+
+#include "tools/formats/input_error.h"
+#include "tools/formats/spelling.h"
+
+namespace swb::tools {
+
+namespace schema = switchback::schema;
+
+NetworkFile::NetworkFile(Input input, const Warn& warn) : NetworkFile(JsonDocument(std::move(input)), warn) {}
+
+NetworkFile::NetworkFile(const JsonDocument& document, const Warn& warn)
+    : name_(document.name()),
+      message_(1 + capnp::sizeInWords<schema::Update>() + capnp::sizeInWords<schema::Network>() +
+               wordsNeeded(document, capnp::Schema::from<schema::Network>())) {
+  auto update = message_.initRoot<schema::Update>();
+  update.setReplace(true);
+  readJson(document, update.initSet(), {warn, {"Network.hoses", "Network.vpns", "Link.cost"}});
+  update_ = message_.bytes();
+
+  const JsonValue& root = document.root();
+  for (const std::string required : {"nodes", "links"}) {
+    if (document.find(root, required) == nullptr) document.fail(root, "the field \"" + required + "\" is missing");
+  }
+  for (const auto field : capnp::Schema::from<schema::Network>().getFields()) {
+    const std::string key = field.getProto().getName();
+    const JsonValue* list = document.find(root, key);
+    if (list == nullptr || list->kind != JsonKind::Array) continue;
+    auto& lines = itemLines_[key];
+    for (const JsonValue* item = list->first(); item != list->next(); item = item->next()) lines.push_back(item->line);
+  }
+  warnOfSimilarGroups(warn);
+}
+
+// A misspelt node or link is an unknown name, but a misspelt group is just another group, and hides a shared risk.
+void NetworkFile::warnOfSimilarGroups(const Warn& warn) const {
+  const MessageView<schema::Update> update(update_);
+  const auto links = update.root().getSet().getLinks();
+  std::set<std::string_view> seen;
+  std::map<std::string, std::string_view> firstSpelling;
+  for (unsigned i = 0; i < links.size(); ++i) {
+    for (const auto text : links[i].getSrlgs()) {
+      const std::string_view group = view(text);
+      if (!seen.insert(group).second) continue;
+      const auto [first, added] = firstSpelling.try_emplace(folded(group), group);
+      if (added) continue;
+      warn(fmt::format(R"({}:{}: the groups "{}" and "{}" differ only in case or spaces, and fail separately)", name_,
+                       itemLines_.at("links")[i], group, first->second));
+    }
+  }
+}
+
+// The engine's errors start with the item, as in `links[3] "AB": capacity is negative`.
+void NetworkFile::failAtItem(const std::string& cause) const {
+  const std::size_t bracket = cause.find('[');
+  const auto list = itemLines_.find(cause.substr(0, bracket));
+  if (bracket != std::string::npos && list != itemLines_.end()) {
+    std::size_t index = list->second.size();
+    std::from_chars(cause.data() + bracket + 1, cause.data() + cause.size(), index);
+    if (index < list->second.size()) throw InputError(name_, list->second[index], cause);
+  }
+  throw InputError(name_, cause);
+}
+
+}  // namespace swb::tools

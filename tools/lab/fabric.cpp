@@ -1,0 +1,160 @@
+#include "tools/lab/fabric.h"
+
+#include <cstddef>
+
+namespace swb::tools {
+namespace {
+
+// Popping an outer label does not age the one beneath, so the TTL alone need not end a loop.
+constexpr std::size_t kMaxArcs = 1024;
+
+// The address of the device that receives on `arc`, clear of the addresses that probes go to.
+shim::Ipv4 addressAtEndOf(Arc arc) { return {shim::Ipv4::of(100, 64, 0, 1).value + arc}; }
+
+std::vector<uint32_t> labelsOf(const shim::Packet& packet) {
+  std::vector<uint32_t> labels;
+  labels.reserve(packet.labels.size());
+  for (const shim::PacketLabel& entry : packet.labels) labels.push_back(static_cast<uint32_t>(entry.label));
+  return labels;
+}
+
+}  // namespace
+
+void Fabric::connect(const NetworkModel& model, const std::set<std::string>& skippedLinks) {
+  for (const auto& [name, node] : model.nodes) {
+    if (!node.isLan && !routers_.contains(name)) routers_[name] = std::make_unique<Router>(name);
+  }
+  layCables(model, skippedLinks);
+  broken_.resize(2 * cables_.size());
+  addHops();
+}
+
+Router* Fabric::routerAt(const NetworkModel& model, const std::string& node) const {
+  return model.nodes.at(node).isLan ? nullptr : &router(node);
+}
+
+void Fabric::layCables(const NetworkModel& model, const std::set<std::string>& skippedLinks) {
+  std::set<std::string> settled = skippedLinks;
+  for (Cable& cable : cables_) {
+    if (cable.retired) continue;
+    const auto link = model.links.find(cable.name);
+    cable.retired = link == model.links.end() || settled.contains(cable.name) || link->second.ends != cable.link.ends ||
+                    routerAt(model, cable.link.ends[0]) != cable.ports[0].router ||
+                    routerAt(model, cable.link.ends[1]) != cable.ports[1].router;
+    if (cable.retired) continue;
+    cable.link = link->second;
+    settled.insert(cable.name);
+  }
+  for (const auto& [name, link] : model.links) {
+    if (settled.contains(name)) continue;
+    Cable cable{name, link, {}};
+    for (const Arc end : {0, 1}) {
+      Router* owner = routerAt(model, link.ends[end]);
+      if (owner == nullptr) continue;
+      cable.ports[end] = {owner, owner->kernel().addDevice()};
+      arcOfDevice_[{owner, cable.ports[end].ifindex}] = static_cast<Arc>(2 * cables_.size()) + end;
+    }
+    cables_.push_back(std::move(cable));
+  }
+}
+
+void Fabric::addHops() {
+  std::map<std::string, std::vector<Arc>> arcsIntoLan;
+  for (Arc arc = 0; arc < broken_.size(); ++arc) {
+    const Cable& cable = cables_[arc / 2];
+    if (cable.retired || sender(arc).router == nullptr) continue;
+    if (receiver(arc).router != nullptr) {
+      addHop({arc, arc});
+    } else {
+      arcsIntoLan[cable.link.ends[1 - arc % 2]].push_back(arc);
+    }
+  }
+  for (const auto& [lan, arcs] : arcsIntoLan) {
+    for (const Arc in : arcs) {
+      for (const Arc other : arcs) {
+        if (sender(in).router != sender(other).router) addHop({in, other ^ 1});
+      }
+    }
+  }
+}
+
+void Fabric::addHop(Hop hop) {
+  const shim::Ipv4 gateway = addressAtEndOf(hop.last);
+  if (!hops_.try_emplace({hop.first, gateway.value}, hop).second) return;
+  const Cable::Port& port = sender(hop.first);
+  port.router->setNextHop(cables_[hop.first / 2].name, *receiver(hop.last).router, port.ifindex, gateway);
+}
+
+void Fabric::unplugRetired() {
+  std::erase_if(hops_, [&](const auto& entry) {
+    return cables_[entry.second.first / 2].retired || cables_[entry.second.last / 2].retired;
+  });
+}
+
+void Fabric::fail(const Failure& failure) { setBroken(failure, true); }
+
+void Fabric::restore(const Failure& failure) { setBroken(failure, false); }
+
+void Fabric::setBroken(const Failure& failure, bool broken) {
+  const std::set<Arc> arcs(failure.arcs.begin(), failure.arcs.end());
+  for (const Arc arc : arcs) {
+    broken_[arc] = broken;
+    // A device that has lost only one direction keeps its carrier, since it still works in the other.
+    const Cable::Port& port = sender(arc);
+    if (port.router != nullptr && arcs.contains(arc ^ 1)) port.router->kernel().setCarrier(port.ifindex, !broken);
+  }
+  for (const auto& [key, hop] : hops_) {
+    Router& owner = *sender(hop.first).router;
+    if (&owner == failure.router || !(arcs.contains(hop.first) || arcs.contains(hop.last))) continue;
+    const std::string& link = cables_[hop.first / 2].name;
+    if (broken) {
+      owner.repair(link, *receiver(hop.last).router);
+    } else {
+      owner.revert(link, *receiver(hop.last).router);
+    }
+  }
+}
+
+const Fabric::Hop* Fabric::findHop(const Router& from, const shim::Forwarded& sent) const {
+  const auto device = arcOfDevice_.find({&from, sent.ifindex});
+  if (device == arcOfDevice_.end()) return nullptr;
+  const auto hop = hops_.find({device->second, sent.via.value});
+  return hop == hops_.end() ? nullptr : &hop->second;
+}
+
+bool Fabric::cross(const Hop& hop, Journey& journey) const {
+  if (broken_[hop.first]) return false;
+  journey.arcs.push_back(hop.first);
+  if (broken_[hop.last]) return false;
+  if (hop.last != hop.first) journey.arcs.push_back(hop.last);
+  return true;
+}
+
+Journey Fabric::send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace) const {
+  Journey journey;
+  const auto dropped = [&](std::string_view cause) {
+    journey.dropCause = cause;
+    return std::move(journey);
+  };
+  for (Cable::Port at{&entry, entry.accessDevice()}; journey.arcs.size() < kMaxArcs;) {
+    journey.last = at.router;
+    if (trace != nullptr) trace->push_back({at.router->name(), labelsOf(packet), {}, {}, {}});
+    shim::Forwarded result = at.router->kernel().forward(std::move(packet), at.ifindex);
+    if (result.fate == shim::Fate::Dropped) return dropped(shim::describe(result.cause));
+    if (result.fate == shim::Fate::Delivered) return journey;
+
+    const Hop* hop = findHop(*at.router, result);
+    if (hop == nullptr) return dropped("no neighbour has the gateway's address");
+    packet = std::move(result.packet);
+    at = receiver(hop->last);
+    if (trace != nullptr) {
+      trace->back().labelsOut = labelsOf(packet);
+      trace->back().link = cables_[hop->first / 2].name;
+      trace->back().next = at.router->name();
+    }
+    if (!cross(*hop, journey)) return dropped("the next hop is down");
+  }
+  return dropped("it loops");
+}
+
+}  // namespace swb::tools

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "tools/lab/network_model.h"
+#include "tools/lab/router.h"
+
+namespace swb::tools {
+
+/// One direction of a cable: twice the cable's index, plus the end that sends.
+using Arc = uint32_t;
+
+struct Cable {
+  struct Port {
+    Router* router = nullptr;  ///< Null at a LAN.
+    uint32_t ifindex = 0;
+  };
+
+  std::string name;
+  NetworkModel::Link link;
+  std::array<Port, 2> ports;
+  bool retired = false;  ///< No longer in the network. It keeps its place, so that arcs keep their numbers.
+};
+
+struct Failure {
+  std::string name;
+  std::vector<Arc> arcs;
+  const Router* router = nullptr;  ///< If a router is what fails.
+};
+
+/// What one router did with a packet. Label stacks are outermost first.
+struct TraceStep {
+  std::string router;
+  std::vector<uint32_t> labelsIn;
+  std::vector<uint32_t> labelsOut;
+  std::string link;  ///< Empty at the end of the journey.
+  std::string next;
+};
+
+struct Journey {
+  std::vector<Arc> arcs;
+  const Router* last = nullptr;
+  std::string_view dropCause;  ///< Empty if `last` took the packet as its own.
+};
+
+/// The physical network: routers, the cables and LANs between them, and what is broken. It knows nothing of LSPs.
+class Fabric {
+ public:
+  /// Adds what is new. Cables that the model lacks are retired, but carry packets until unplugRetired.
+  void connect(const NetworkModel& model, const std::set<std::string>& skippedLinks);
+  void unplugRetired();
+
+  [[nodiscard]] Router& router(const std::string& name) const { return *routers_.at(name); }
+  [[nodiscard]] const std::vector<Cable>& cables() const { return cables_; }
+
+  /// Takes devices down, and tells just the routers that lose a next hop, and just that.
+  void fail(const Failure& failure);
+  void restore(const Failure& failure);
+
+  /// Hands `packet` to `entry` from outside, and follows it through the kernels' tables.
+  Journey send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace = nullptr) const;
+
+ private:
+  /// From one router to the next: the same arc twice, or an arc into a LAN and an arc out of it.
+  struct Hop {
+    Arc first;
+    Arc last;
+  };
+  /// The arc of a sending device, and the gateway's address.
+  using HopKey = std::pair<Arc, uint32_t>;
+
+  [[nodiscard]] const Cable::Port& sender(Arc arc) const { return cables_[arc / 2].ports[arc % 2]; }
+  [[nodiscard]] const Cable::Port& receiver(Arc arc) const { return sender(arc ^ 1); }
+  [[nodiscard]] Router* routerAt(const NetworkModel& model, const std::string& node) const;
+
+  void layCables(const NetworkModel& model, const std::set<std::string>& skippedLinks);
+  void addHops();
+  void addHop(Hop hop);
+  void setBroken(const Failure& failure, bool broken);
+  [[nodiscard]] const Hop* findHop(const Router& from, const shim::Forwarded& sent) const;
+  bool cross(const Hop& hop, Journey& journey) const;
+
+  std::map<std::string, std::unique_ptr<Router>> routers_;
+  std::vector<Cable> cables_;
+  std::map<std::pair<const Router*, uint32_t>, Arc> arcOfDevice_;
+  std::map<HopKey, Hop> hops_;
+  std::vector<bool> broken_;
+};
+
+}  // namespace swb::tools

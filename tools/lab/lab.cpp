@@ -1,0 +1,163 @@
+#include "tools/lab/lab.h"
+
+#include <capnp/message.h>
+#include <capnp/serialize.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <stdexcept>
+#include <utility>
+
+#include "tools/formats/message.h"
+#include "tools/lab/drill.h"
+#include "tools/lab/failures.h"
+
+namespace swb::tools {
+namespace {
+
+namespace schema = switchback::schema;
+
+swb_config plannerConfig() {
+  auto config = switchback::make<swb_config>();
+  config.flags = SWB_CONFIG_NO_WORKER;
+  return config;
+}
+
+std::string hostPrefix(shim::Ipv4 address) {
+  const uint32_t bits = address.value;
+  return fmt::format("{}.{}.{}.{}/32", bits >> 24, bits >> 16 & 255, bits >> 8 & 255, bits & 255);
+}
+
+std::vector<std::string> strings(capnp::List<capnp::Text>::Reader list) {
+  std::vector<std::string> copies;
+  for (const auto text : list) copies.emplace_back(view(text));
+  return copies;
+}
+
+std::set<uint32_t> addressesOf(const std::vector<CarriedLsp>& lsps) {
+  std::set<uint32_t> addresses;
+  for (const CarriedLsp& lsp : lsps) addresses.insert(lsp.address.value);
+  return addresses;
+}
+
+}  // namespace
+
+Lab::Lab() : planner_(plannerConfig()) {}
+
+// An LSP with other ends gets another address, because its old tail still claims the old one.
+shim::Ipv4 Lab::addressOf(const std::string& lsp, const std::string& head, const std::string& tail) {
+  const shim::Ipv4 unused{shim::Ipv4::of(10, 0, 0, 1).value + static_cast<uint32_t>(addresses_.size())};
+  return addresses_.try_emplace({lsp, head, tail}, unused).first->second;
+}
+
+void Lab::update(switchback::Bytes message) {
+  const MessageView<schema::Update> original(message);
+  capnp::MallocMessageBuilder copy;
+  copy.setRoot(original.root());
+  for (auto lsp : copy.getRoot<schema::Update>().getSet().getLsps()) {
+    const auto given = lsp.asReader();
+    lsp.setPrefix(hostPrefix(addressOf(given.getName(), given.getFrom(), given.getTo())));
+  }
+  planner_.update(bytesOf(capnp::messageToFlatArray(copy)));
+  model_.apply(original.root());
+}
+
+std::vector<CarriedLsp> Lab::carriedBy(schema::Plan::Reader plan) {
+  std::vector<CarriedLsp> carried;
+  for (const auto planned : plan.getLsps()) {
+    if (planned.getRoutes().size() == 0) continue;
+    const std::string name = planned.getName();
+    const auto& [head, tail] = model_.lsps.at(name);
+    const auto route = planned.getRoutes()[0];
+    carried.push_back({name, &fabric_.router(head), &fabric_.router(tail), addressOf(name, head, tail),
+                       shim::Label{planner_.lsp(name.c_str()).binding_label}, route.getBandwidth(),
+                       strings(route.getPath()), strings(planned.getExposedTo())});
+  }
+  return carried;
+}
+
+LabReport Lab::deploy(const swb_plan_options& options) {
+  planner_.plan(options);
+  const switchback::Message message = planner_.exportPlan();
+  const MessageView<schema::Plan> plan(message.bytes());
+  std::set<std::string> skipped;
+  for (const auto link : plan.root().getSkippedLinks()) skipped.emplace(view(link.getName()));
+  fabric_.connect(model_, skipped);
+  failures_ = listFailures(model_, fabric_, options.flags);
+
+  const std::vector<CarriedLsp> previous = std::exchange(lsps_, carriedBy(plan.root()));
+  const std::set<uint32_t> before = addressesOf(previous);
+  const std::set<uint32_t> after = addressesOf(lsps_);
+  for (const CarriedLsp& lsp : lsps_) {
+    if (!before.contains(lsp.address.value)) lsp.tail->kernel().addLocalPrefix(shim::Key::ofPrefix(lsp.address, 32));
+  }
+  // These keep their old binding labels, as their senders do.
+  std::vector<const CarriedLsp*> watched;
+  for (const CarriedLsp& lsp : previous) {
+    if (after.contains(lsp.address.value)) watched.push_back(&lsp);
+  }
+  LabReport report = install(watched);
+  fabric_.unplugRetired();
+  return report;
+}
+
+LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
+  std::vector<Router*> routers;
+  for (const auto& [name, node] : model_.nodes) {
+    if (!node.isLan) routers.push_back(&fabric_.router(name));
+  }
+  LabReport report;
+  report.carried = lsps_.size();
+  const auto probeAfter = [&](const char* step, const Router& router) {
+    for (const CarriedLsp* lsp : watched) {
+      ++report.probes;
+      const Probe result = probe(fabric_, *lsp);
+      if (!result.loss.empty()) report.addLoss({lsp->name, fmt::format("{} at {}", step, router.name()), result.loss});
+    }
+  };
+  for (Router* router : routers) {
+    router->loadTable(planner_.exportTable(router->name().c_str()).bytes());
+    probeAfter("load", *router);
+  }
+  for (const auto& [stage, step] : {std::pair{SWB_STAGE_MAKE, "make"}, std::pair{SWB_STAGE_SWITCH, "switch"},
+                                    std::pair{SWB_STAGE_BREAK, "break"}}) {
+    for (Router* router : routers) {
+      router->install(stage);
+      probeAfter(step, *router);
+    }
+  }
+  return report;
+}
+
+LabReport Lab::run() { return drill(fabric_, lsps_, failures_); }
+
+const CarriedLsp& Lab::lsp(const std::string& name) {
+  const auto found = std::find_if(lsps_.begin(), lsps_.end(), [&](const CarriedLsp& lsp) { return lsp.name == name; });
+  if (found != lsps_.end()) return *found;
+  if (!model_.lsps.contains(name)) throw std::invalid_argument(fmt::format("there is no LSP \"{}\"", name));
+  throw std::invalid_argument(fmt::format("LSP \"{}\" is rejected: {}", name, planner_.lsp(name.c_str()).reason));
+}
+
+const Failure& Lab::failure(const std::string& name) const {
+  for (const Failure& candidate : failures_) {
+    if (candidate.name == name) return candidate;
+  }
+  throw std::invalid_argument(
+      fmt::format("there is no failure \"{}\"; failures are link:NAME, srlg:NAME and lan:NAME, with --node also "
+                  "node:NAME, and with --one-way-failures \"link:NAME from NODE\"",
+                  name));
+}
+
+Trace Lab::trace(const std::string& lspName, const std::optional<std::string>& failureName) {
+  const CarriedLsp& traced = lsp(lspName);
+  const Failure broken = failureName ? failure(*failureName) : Failure{};
+  Trace result;
+  fabric_.fail(broken);
+  result.loss = probe(fabric_, traced, &result.steps).loss;
+  fabric_.restore(broken);
+  result.expected = !result.loss.empty() && (traced.announces(broken) || traced.endsAt(broken.router));
+  return result;
+}
+
+}  // namespace swb::tools

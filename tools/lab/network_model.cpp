@@ -1,0 +1,27 @@
+#include "tools/lab/network_model.h"
+
+#include <cmath>
+
+namespace swb::tools {
+
+void NetworkModel::apply(switchback::schema::Update::Reader update) {
+  if (update.getReplace()) *this = {};
+  for (const std::string name : update.getRemoveNodes()) {
+    nodes.erase(name);
+    std::erase_if(links, [&](const auto& link) { return link.second.ends[0] == name || link.second.ends[1] == name; });
+  }
+  for (const auto name : update.getRemoveLinks()) links.erase(name);
+  for (const auto name : update.getRemoveLsps()) lsps.erase(name);
+
+  const auto set = update.getSet();
+  for (const auto node : set.getNodes()) nodes[node.getName()] = {node.getPseudonode()};
+  for (const auto link : set.getLinks()) {
+    const double reverse = std::isnan(link.getReverseCapacity()) ? link.getCapacity() : link.getReverseCapacity();
+    Link& entry = links[link.getName()];
+    entry = {{link.getA(), link.getB()}, {link.getCapacity(), reverse}, {}};
+    for (const auto group : link.getSrlgs()) entry.srlgs.emplace_back(group.cStr());
+  }
+  for (const auto lsp : set.getLsps()) lsps[lsp.getName()] = {lsp.getFrom(), lsp.getTo()};
+}
+
+}  // namespace swb::tools

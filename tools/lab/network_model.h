@@ -1,0 +1,35 @@
+#pragma once
+
+#include <switchback/switchback.capnp.h>
+
+#include <array>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace swb::tools {
+
+/// The lab's own record of the network, so that it takes neither wiring nor failures on the planner's word.
+struct NetworkModel {
+  struct Node {
+    bool isLan = false;
+  };
+  struct Link {
+    std::array<std::string, 2> ends;
+    std::array<double, 2> capacity{};  ///< Out of each end.
+    std::vector<std::string> srlgs;
+  };
+  struct Lsp {
+    std::string head;
+    std::string tail;
+  };
+
+  /// The update must be one that an engine has accepted.
+  void apply(switchback::schema::Update::Reader update);
+
+  std::map<std::string, Node> nodes;
+  std::map<std::string, Link> links;
+  std::map<std::string, Lsp> lsps;
+};
+
+}  // namespace swb::tools

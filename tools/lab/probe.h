@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "tools/lab/fabric.h"
+
+namespace swb::tools {
+
+/// An LSP that the plan carries, with what the plan promises for it.
+struct CarriedLsp {
+  [[nodiscard]] bool announces(const Failure& failure) const;
+  [[nodiscard]] bool endsAt(const Router* router) const { return router == head || router == tail; }
+
+  std::string name;
+  Router* head;
+  Router* tail;
+  shim::Ipv4 address;
+  shim::Label bindingLabel;
+  double bandwidth;
+  std::vector<std::string> primary;
+  std::vector<std::string> exposedTo;
+};
+
+struct Probe {
+  std::vector<Arc> arcs;  ///< Those that the IP packet crossed.
+  std::string loss;       ///< Empty if both packets arrived.
+  bool forked = false;    ///< The two packets crossed different links.
+};
+
+/// Sends two packets into the LSP: one as IP, which `trace` follows, and one under the binding label.
+Probe probe(const Fabric& fabric, const CarriedLsp& lsp, std::vector<TraceStep>* trace = nullptr);
+
+}  // namespace swb::tools
