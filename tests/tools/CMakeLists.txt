@@ -1,0 +1,15 @@
+find_package(ZLIB REQUIRED)
+
+add_library(swb_tools_test_support STATIC networks.cpp process.cpp)
+target_link_libraries(swb_tools_test_support PUBLIC swb_formats swb_test_support)
+target_compile_definitions(swb_tools_test_support PRIVATE SWITCHBACK_COMMAND="$<TARGET_FILE:switchback_cli>")
+target_compile_options(swb_tools_test_support PRIVATE -O0)
+
+switchback_test(tools_formats_test SOURCES input_test.cpp json_test.cpp LIBRARIES swb_tools_test_support ZLIB::ZLIB)
+switchback_test(tools_lab_test SOURCES lab_test.cpp LIBRARIES swb_tools_test_support swb_lab)
+switchback_test(tools_cli_test SOURCES baseline_test.cpp cli_test.cpp verify_test.cpp
+                LIBRARIES swb_tools_test_support swb_bench_support)
+switchback_test(tools_oracle_test SOURCES oracle_test.cpp LIBRARIES swb_tools_test_support swb_bench_support
+                LABEL oracle)
+add_dependencies(tools_cli_test switchback_cli)
+add_dependencies(tools_oracle_test switchback_cli)
