@@ -40,7 +40,7 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
 Owned<Plan> Replan::run(Progress& progress, PlanSummary& summary) {
   plan_->books_ = makeOwned<Plan::Books>(plan_->pool_, plan_->pool_, plan_->topology(), plan_->options());
   resolve();
-  plan_->bound_ += planAll(scratch_, plan_->books_->protector, candidates_, progress);
+  plan_->bound_ += planAll(scratch_, plan_->books_->protector, candidates_, fromScratch_, progress);
   label();
   verify();
   std::erase_if(plan_->prefixes_, [](const auto& claim) { return !claim.second->carried(); });
@@ -70,8 +70,7 @@ void Replan::resolve() {
         plan_->bound_ += demand.revenue;  // another plan could give it the prefix
         continue;
       }
-      candidates_.push_back(
-          {std::move(demand), wasCarried && !fromScratch_ ? &item.past->route : nullptr, &lsp.outcome});
+      candidates_.push_back({std::move(demand), wasCarried ? &item.past->route : nullptr, &lsp.outcome});
       owners_.push_back(&item);
     }
   }

@@ -84,14 +84,15 @@ bool placeRest(Protector& protector, std::span<const Turn> turns, Progress& prog
     const double done = from + (to - from) * static_cast<double>(i) / static_cast<double>(turns.size());
     if (i % kLspsPerReport == 0 && !progress.report(done)) return false;
     Candidate& lsp = *turns[i].candidate;
-    if (!carried(lsp)) protector.admit(lsp.demand, lsp.previous, *lsp.outcome);
+    if (!carried(lsp)) protector.admit(lsp.demand, nullptr, *lsp.outcome);
   }
   return true;
 }
 
 }  // namespace
 
-double planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, Progress& progress) {
+double planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, bool fromScratch,
+               Progress& progress) {
   Vec<Turn> turns = screen(memory, protector, candidates);
   forecast(protector, turns);
   Vec<const Demand*> demands(memory);
@@ -100,9 +101,17 @@ double planAll(Memory& memory, Protector& protector, std::span<Candidate> candid
   const double bound = revenueBound(memory, protector.topology(), demands);
 
   rank(protector, turns);
-  placeCarried(protector, turns);
-  // The second round restates each shortfall against the full ledger.
-  if (placeRest(protector, turns, progress, 0, 0.8)) placeRest(protector, turns, progress, 0.8, 1);
+  if (!fromScratch) placeCarried(protector, turns);
+  if (placeRest(protector, turns, progress, 0, 0.8)) {
+    // A second round restates each shortfall against the full ledger.
+    placeRest(protector, turns, progress, 0.8, 1);
+  } else if (fromScratch) {
+    for (const Turn& turn : turns) {
+      if (carried(*turn.candidate)) protector.release(turn.candidate->outcome->route);
+      turn.candidate->outcome->rejection = {Rejection::Cause::cancelled};
+    }
+    placeCarried(protector, turns);
+  }
   return bound;
 }
 

@@ -11,5 +11,5 @@ switchback_test(shim_test
     reconcile_test.cpp
     repair_test.cpp
     wire_test.cpp
-    malloc_counter.cpp
+    ../support/malloc_counter.cpp
   LIBRARIES swb_shim swb_mock_kernel PkgConfig::LIBNL_ROUTE)

@@ -3,7 +3,8 @@
 #include <limits>
 
 #include "tests/shim/fixture.h"
-#include "tests/shim/malloc_counter.h"
+#include "tests/support/malloc_counter.h"
+#include "tests/support/metered_memory.h"
 
 namespace swb::shim {
 namespace {
@@ -19,38 +20,19 @@ class Uncounted final : public Transport {
   std::ptrdiff_t receive(void* buffer, std::size_t capacity) override {
     return excusing([&] { return kernel_.receive(buffer, capacity); });
   }
-  std::size_t otherCalls() const { return mallocCalls() - excused_; }
+  std::size_t otherCalls() const { return test::mallocCalls() - excused_; }
 
  private:
   template <typename Call>
   std::ptrdiff_t excusing(Call call) {
-    const std::size_t before = mallocCalls();
+    const std::size_t before = test::mallocCalls();
     const std::ptrdiff_t result = call();
-    excused_ += mallocCalls() - before;
+    excused_ += test::mallocCalls() - before;
     return result;
   }
 
   MockKernel& kernel_;
   std::size_t excused_ = 0;
-};
-
-class Rationed final : public std::pmr::memory_resource {
- public:
-  std::size_t allowed = std::numeric_limits<std::size_t>::max();
-  std::size_t inUse = 0;
-
- private:
-  void* do_allocate(std::size_t bytes, std::size_t alignment) override {
-    if (allowed == 0) throw std::bad_alloc();
-    --allowed;
-    inUse += bytes;
-    return std::pmr::new_delete_resource()->allocate(bytes, alignment);
-  }
-  void do_deallocate(void* block, std::size_t bytes, std::size_t alignment) override {
-    inUse -= bytes;
-    std::pmr::new_delete_resource()->deallocate(block, bytes, alignment);
-  }
-  bool do_is_equal(const memory_resource& other) const noexcept override { return this == &other; }
 };
 
 class Memory : public Router {
@@ -60,16 +42,16 @@ class Memory : public Router {
     EXPECT_EQ(memory_.inUse, 0U);
   }
 
-  Rationed memory_;
+  test::MeteredMemory memory_;
 };
 
 TEST_F(Memory, TheCounterSeesLibnlAndNew) {
-  const std::size_t before = mallocCalls();
+  const std::size_t before = test::mallocCalls();
   nlmsg_free(nlmsg_alloc());
-  const std::size_t between = mallocCalls();
+  const std::size_t between = test::mallocCalls();
   restart();
   EXPECT_GT(between, before);
-  EXPECT_GT(mallocCalls(), between);
+  EXPECT_GT(test::mallocCalls(), between);
 }
 
 TEST_F(Memory, ChurnRepairAndRecoveryAllocateNothing) {

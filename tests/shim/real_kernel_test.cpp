@@ -11,7 +11,7 @@
 #include "shim/netlink_socket.h"
 #include "tests/shim/fixture.h"
 #include "tests/shim/libnl_routes.h"
-#include "tests/shim/malloc_counter.h"
+#include "tests/support/malloc_counter.h"
 
 namespace swb::shim {
 namespace {
@@ -135,14 +135,14 @@ TEST_F(RealKernel, SurvivesARealOverflow) {
 
 TEST_F(RealKernel, AllocatesNothingOnceReserved) {
   fib_->reserve(2000);
-  const std::size_t before = mallocCalls();
+  const std::size_t before = test::mallocCalls();
   for (std::uint32_t i = 0; i < 2000; ++i) fib_->set({prefix(i), kGoEast, kGoWest});
   const std::size_t failures =
       fib_->flush() + fib_->repair(kGoEast.nextHop) + fib_->revert(kGoEast.nextHop) + fib_->receive();
   const Counts full = fib_->counts();
   for (std::uint32_t i = 0; i < 2000; ++i) fib_->erase(prefix(i));
   fib_->flush();
-  EXPECT_EQ(mallocCalls(), before);
+  EXPECT_EQ(test::mallocCalls(), before);
   EXPECT_EQ(failures, 0U);
   EXPECT_EQ(full, (Counts{.installed = 2000}));
   EXPECT_THAT(routesOf(kOurs), testing::IsEmpty());

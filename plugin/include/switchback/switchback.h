@@ -189,7 +189,7 @@ typedef struct swb_plan_options {
 /* Starts a plan and returns. One SWB_EVENT_PLAN follows, for the latest request. A change made meanwhile starts it
  * again. NULL repeats the last options, which at first are the defaults. */
 SWB_API swb_status swb_plan(swb_engine* engine, const swb_plan_options* options);
-/* Ends the plan in progress early. It keeps the carried LSPs and what it has placed, and is adopted as usual. */
+/* Ends the plan in progress early. It keeps the LSPs that were carried, and is adopted as usual. */
 SWB_API swb_status swb_cancel(swb_engine* engine);
 /* With SWB_CONFIG_NO_WORKER: runs the waiting job, if any, on the calling thread, and returns 1 if it ran one.
  * Call it after swb_plan and after swb_next_event has drained. It must not overlap itself or swb_destroy. */

@@ -2,9 +2,9 @@
 
 #include <cstddef>
 
-namespace swb::shim {
+namespace swb::test {
 
 // How many heap blocks the process has asked for so far, those of C libraries included.
 std::size_t mallocCalls();
 
-}  // namespace swb::shim
+}  // namespace swb::test

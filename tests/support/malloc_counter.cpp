@@ -1,4 +1,4 @@
-#include "tests/shim/malloc_counter.h"
+#include "tests/support/malloc_counter.h"
 
 #include <atomic>
 
@@ -6,7 +6,7 @@ namespace {
 std::atomic<std::size_t> calls{0};
 }
 
-std::size_t swb::shim::mallocCalls() { return calls; }
+std::size_t swb::test::mallocCalls() { return calls; }
 
 #if defined(__has_feature)
 #if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)

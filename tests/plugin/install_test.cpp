@@ -1,0 +1,188 @@
+// An engine that is router A, judged by its kernel.
+#include "tests/plugin/rig.h"
+
+namespace swb::test {
+namespace {
+
+using testing::Contains;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+const shim::Key kPrefix = shim::Key::ofPrefix(shim::Ipv4::of(198, 51, 100, 0), 24);
+
+class Install : public testing::Test, public Rig {
+ protected:
+  /// x starts at A and y passes through it.
+  void plan() {
+    swb_lsp x = lsp("x", "AB", 10);
+    x.prefix = "198.51.100.0/24";
+    engine->update(network({"AB", "AC", "CB", "AD", "DE", "EB"}, {x, lsp("y", "DB", 10, {"AD", "AB"})}));
+    engine->plan();
+  }
+  void startAndPlan() {
+    startAsA({"AB", "AC", "AD"});
+    plan();
+  }
+  std::uint32_t binding() { return engine->lsp("x").binding_label; }
+};
+
+TEST_F(Install, RepairAndRevertMoveTheKernelsRoutes) {
+  startAndPlan();
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->counters().entries_installed, kernel.routeCount());
+  EXPECT_EQ(exitOf(binding()), "AB");
+  const shim::MockRoute primary = *kernel.find(kPrefix);
+
+  engine->repair("AB");
+  EXPECT_EQ(exitOf(binding()), "AC");
+  EXPECT_NE(*kernel.find(kPrefix), primary);
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+
+  engine->revert("AB", "B");
+  EXPECT_EQ(exitOf(binding()), "AB");
+  EXPECT_EQ(*kernel.find(kPrefix), primary);
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(swb_repair(handle(), "CB", nullptr), SWB_ERR_NOT_FOUND);
+}
+
+TEST_F(Install, AReplanAfterAFailureProtectsAgainstTheNext) {
+  startAndPlan();
+  engine->repair("AB");
+  engine->update(withoutLink("AB"));
+  engine->plan();
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  engine->repair("AC");
+  EXPECT_EQ(exitOf(binding()), "AD");
+}
+
+TEST_F(Install, APlanThatArrivesDuringAFailureStaysOnTheBackup) {
+  startAndPlan();
+  engine->repair("AB");
+  engine->update(withoutLink("CB"));
+  engine->plan();
+  EXPECT_EQ(exitOf(binding()), "AD");
+}
+
+TEST_F(Install, RemovingEveryLspEmptiesTheKernel) {
+  startAndPlan();
+  ASSERT_EQ(engine->admit(lsp("z", "CB", 1, {"CB"})).state, SWB_LSP_PROTECTED);
+  for (const char* name : {"x", "y", "z"}) {
+    EXPECT_NE(kernel.routeCount(), 0U) << name;
+    engine->removeLsp(name);
+  }
+  EXPECT_EQ(kernel.routeCount(), 0U);
+}
+
+TEST_F(Install, AnUnchangedPlanOrASmallResizeSendsNothing) {
+  startAndPlan();
+  const std::uint64_t before = kernel.changeRequests();
+  plan();
+  EXPECT_EQ(engine->admit(lsp("y", "DB", 11, {"AD", "AB"})).state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(kernel.changeRequests(), before);
+}
+
+TEST_F(Install, AnLspWhoseEntryTheKernelRefusedIsNotProtected) {
+  kernel.putRoute(kPrefix, {.protocol = 4, .hops = {{shim::kLoopback}}});
+  startAndPlan();
+  EXPECT_THAT(drain(SWB_EVENT_ENTRY_FAILED), ElementsAre(HasSubstr("198.51.100.0/24: cannot install it")));
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("y").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(kernel.find(kPrefix)->protocol, 4);
+  EXPECT_EQ(swb_install(handle(), SWB_STAGE_BREAK), SWB_ERR_SYSTEM);
+
+  kernel.removeRoutes(kPrefix);
+  engine->install(SWB_STAGE_BREAK);
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+}
+
+TEST_F(Install, AnLspIsNotProtectedUntilTheKernelHasAnswered) {
+  startAndPlan();
+  kernel.holdReplies(true);
+  EXPECT_EQ(engine->admit(lsp("z", "AB", 1)).state, SWB_LSP_UNCONFIRMED);
+  kernel.holdReplies(false);
+  drain(SWB_EVENT_NONE);
+  EXPECT_EQ(engine->lsp("z").state, SWB_LSP_PROTECTED);
+}
+
+TEST_F(Install, WithdrawingTheBackupsNextHopWithdrawsThePromise) {
+  startAndPlan();
+  engine->setNextHop({sizeof(swb_next_hop), "AC", "C", 0, {}});
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  engine->plan();
+  EXPECT_THAT(log, Contains("link \"AC\" is skipped: this router has no next hop for it"));
+  engine->repair("AB");
+  EXPECT_EQ(exitOf(binding()), "AD");
+}
+
+TEST_F(Install, ALanNeighbourWithoutAnAdjacencyIsSkipped) {
+  startAsA({"AD"});
+  bind("AZ", "B");
+  engine->update(network({"AZ", "BZ", "CZ", "AD", "DC", "CB"}, {lsp("x", "AC", 1)}));
+  engine->plan();
+  EXPECT_THAT(log, ElementsAre("link \"CZ\" is skipped: this router has no next hop for it"));
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(exitOf(binding()), "AD");
+}
+
+TEST_F(Install, ARestartWithOneLspFewerRemovesItsRoutesAndNobodyElses) {
+  const shim::Key foreign = shim::Key::ofLabel(shim::Label{5000});
+  kernel.putRoute(foreign, {.protocol = 4, .hops = {{shim::kLoopback}}});
+  startAndPlan();
+  const std::size_t routes = kernel.routeCount();
+  startAsA({"AB", "AC", "AD"});
+  EXPECT_EQ(kernel.routeCount(), routes);
+  engine->update(network({"AB", "AC", "CB"}, {lsp("x", "AB", 1)}));
+  engine->plan();
+  EXPECT_EQ(kernel.routeCount(), 2U);
+  EXPECT_NE(kernel.find(foreign), nullptr);
+  EXPECT_EQ(exitOf(binding()), "AB");
+}
+
+TEST_F(Install, StagesMakeThenSwitchThenBreak) {
+  config.flags |= SWB_CONFIG_STAGED_INSTALL;
+  startAndPlan();
+  EXPECT_EQ(kernel.routeCount(), 0U);
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  engine->install(SWB_STAGE_BREAK);
+  const std::size_t routes = kernel.routeCount();
+
+  engine->admit(lsp("x", "AB", 10, {"AC", "CB"}));
+  engine->admit(lsp("y", "DB", 10, {"AD", "AC", "CB"}));
+  engine->install(SWB_STAGE_MAKE);
+  EXPECT_GT(kernel.routeCount(), routes);
+  EXPECT_EQ(exitOf(binding()), "AB");
+  engine->install(SWB_STAGE_SWITCH);
+  EXPECT_EQ(exitOf(binding()), "AC");
+  EXPECT_EQ(kernel.find(kPrefix), nullptr);
+  const std::size_t both = kernel.routeCount();
+  engine->install(SWB_STAGE_BREAK);
+  EXPECT_EQ(kernel.routeCount(), both - 1);
+}
+
+TEST_F(Install, ARouterLoadsItsOwnPartOfAnothersPlan) {
+  Rig planner;
+  planner.config.first_label = 1000;
+  planner.config.label_count = 100;
+  planner.start().update(network({"AB", "AC", "CB"}, {lsp("x", "AB", 1)}));
+  planner.engine->plan();
+  const switchback::Message table = planner.engine->exportTable("A");
+
+  config.first_label = 2000;
+  config.label_count = 100;
+  startAsA({"AB", "AC"});
+  EXPECT_THAT(
+      [&] { engine->loadTable(table.bytes()); },
+      ThrowsMessage<switchback::Error>(HasSubstr("entries[0] \"x\": label 1000 is outside this router's block")));
+  config.first_label = 1000;
+  startAsA({"AB", "AC"});
+  EXPECT_THAT([&] { engine->loadTable(planner.engine->exportTable("C").bytes()); },
+              ThrowsMessage<switchback::Error>(HasSubstr("is for router \"C\"")));
+  EXPECT_EQ(kernel.routeCount(), 0U);
+  engine->loadTable(table.bytes());
+  engine->repair("AB");
+  EXPECT_EQ(exitOf(1000), "AC");
+}
+
+}  // namespace
+}  // namespace swb::test

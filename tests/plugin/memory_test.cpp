@@ -1,0 +1,140 @@
+#include "tests/plugin/rig.h"
+#include "tests/support/malloc_counter.h"
+
+namespace swb::test {
+namespace {
+
+#ifdef SWITCHBACK_SANITIZED
+constexpr bool kPooling = false;
+#else
+constexpr bool kPooling = true;
+#endif
+
+const Names kLinks{"AB", "AC", "AD", "BC", "CD", "BE", "CE", "DF", "EF", "CF", "FG"};
+
+class Memory : public testing::Test, public Rig {
+ protected:
+  void SetUp() override {
+    // The mock stands in for the kernel, whose memory is not the process's.
+    onKernel = [this](bool entering) { excused_ += entering ? -mallocCalls() : mallocCalls(); };
+  }
+  [[nodiscard]] std::size_t processAllocations() const { return mallocCalls() - excused_; }
+
+  std::vector<swb_lsp> mesh(const std::string& tag) {
+    std::vector<swb_lsp> lsps;
+    for (const char from : std::string("ABCDEFG")) {
+      for (const char to : std::string("ABCDEFG")) {
+        if (from != to) lsps.push_back(lsp(tag + " with a long name " + from + to, {from, to}, 1));
+      }
+    }
+    lsps.front().prefix = tag == "old" ? "198.51.100.0/24" : "203.0.113.0/24";
+    return lsps;
+  }
+
+ private:
+  std::size_t excused_ = 0;
+};
+
+TEST_F(Memory, WarmRepairRevertAndAdmissionAllocateNothingInTheProcess) {
+  if (!kPooling) GTEST_SKIP() << "pooling is off under the sanitizers";
+  for (const std::uint32_t scheme : {SWB_SCHEME_EKFLR, SWB_SCHEME_FLR, SWB_SCHEME_RLR, SWB_SCHEME_LR}) {
+    startAsA({"AB", "AC", "AD"}).update(network(kLinks, mesh("old")));
+    engine->plan({sizeof(swb_plan_options), SWB_PLAN_NODE, scheme, 0, 4});
+    std::vector<swb_lsp> lsps = mesh("new");
+    const std::uint64_t requests = kernel.changeRequests();
+
+    const std::size_t before = processAllocations();
+    for (int round = 0; round < 100; ++round) {
+      for (swb_lsp& each : lsps) {
+        for (const double bandwidth : {0.5, 1000.0, 1.0 + round % 7}) {
+          each.bandwidth = bandwidth;
+          engine->admit(each);
+        }
+      }
+      engine->repair("AB");
+      engine->revert("AB");
+      for (const swb_lsp& each : lsps) engine->removeLsp(each.name);
+    }
+    EXPECT_EQ(processAllocations(), before) << "scheme " << scheme;
+    EXPECT_GT(engine->counters().admissions, 100 * lsps.size());
+    EXPECT_GE(engine->counters().rejections, 100 * lsps.size());
+    EXPECT_GT(kernel.changeRequests(), requests + 1000);
+  }
+}
+
+TEST_F(Memory, AllOfAPlansMemoryComesFromTheHost) {
+  startAsA({"AB", "AC", "AD"});
+  const swb_changes changes = network(kLinks, mesh("old"));
+  const std::size_t before = processAllocations() - allocations;
+  engine->update(changes);
+  engine->plan();
+  engine->exportTable("A");
+  EXPECT_EQ(engine->verify(make<swb_plan_options>(), engine->exportPlan().bytes()).violation, nullptr);
+  EXPECT_EQ(processAllocations() - allocations, before);
+  EXPECT_EQ(engine->counters().memory_in_use, bytesInUse);
+}
+
+TEST_F(Memory, ABudgetThatIsTooSmallIsAnErrorAndTheOldPlanStays) {
+  config.spare_lsps = 1;
+  config.memory_budget = 1 << 20;
+  start().update(network(kLinks, mesh("old")));
+  engine->plan();
+  const std::string before = planBytes();
+  swb_status status = SWB_OK;
+  for (int i = 0; status == SWB_OK; ++i) {
+    const swb_changes changes = network({}, mesh(std::to_string(i)));
+    status = swb_update(handle(), &changes);
+  }
+  EXPECT_EQ(status, SWB_ERR_MEMORY);
+  EXPECT_EQ(swb_plan(handle(), nullptr), SWB_ERR_MEMORY);
+  EXPECT_LE(engine->counters().memory_peak, config.memory_budget);
+  EXPECT_EQ(engine->lsp("old with a long name AB").state, SWB_LSP_PROTECTED);
+}
+
+TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
+  config.spare_lsps = 1;
+  const std::vector<swb_lsp> lsps = mesh("new");
+  const std::vector<std::function<void()>> steps{
+      [&] {
+        startAsA({"AB", "AC", "AD"});
+      },
+      [&] {
+        engine->update(network(kLinks, {lsps.begin(), lsps.begin() + 4}));
+      },
+      [&] { engine->plan(); },
+      [&] {
+        for (const swb_lsp& each : std::span(lsps).first(14)) engine->admit(each);
+      },
+      [&] { engine->update(withoutLink("AB")); },
+      [&] { engine->plan(); },
+      [&] { engine->verify(make<swb_plan_options>(), engine->exportPlan().bytes()); },
+      [&] { engine->loadTable(engine->exportTable("A").bytes()); },
+  };
+  for (const auto& step : steps) step();
+  const std::string plan = planBytes();
+  const std::size_t routes = kernel.routeCount();
+
+  // Every step is tried with ever more memory until it succeeds, and the end must be as if nothing had failed.
+  kernel.setPlatformLabels(0);
+  kernel.setPlatformLabels(1000);
+  for (const auto& step : steps) {
+    std::size_t failures = 0;
+    for (bool done = false; !done;) {
+      allowed = failures;
+      try {
+        step();
+        done = true;
+      } catch (const switchback::Error& error) {
+        ASSERT_EQ(error.status(), SWB_ERR_MEMORY) << error.what();
+        ++failures;
+      }
+    }
+    allowed = SIZE_MAX;
+    EXPECT_GT(failures, 0U) << "step " << &step - steps.data();
+  }
+  EXPECT_EQ(planBytes(), plan);
+  EXPECT_EQ(kernel.routeCount(), routes);
+}
+
+}  // namespace
+}  // namespace swb::test

@@ -1,0 +1,119 @@
+#include <gmock/gmock.h>
+
+#include "tests/rsvp-te/network.h"
+
+namespace swb::test {
+namespace {
+
+/// Each router has a block of its own, A from 100 and B from 200, so a label shows whose it is.
+void numberBlocks(Network& net) {
+  for (NodeSpec& node : net.nodes) node.labels = {(node.name[0] - 'A' + 1U) * 100, 100};
+}
+
+Names tableAt(const Network& net, std::string_view router) {
+  const Topology& topology = net.current->topology();
+  const auto spell = [&](const LabelAction& action) {
+    std::string text(topology.node(action.neighbor).name);
+    for (const Label label : action.labels()) text += " " + std::to_string(raw(label));
+    return text;
+  };
+  Names rows;
+  for (const TableRow& row : tableOf(heap(), *net.current, topology.findNode(router))) {
+    rows.push_back((row.prefix ? "ip" : std::to_string(raw(row.entry.in))) + " > " + spell(row.entry.primary) +
+                   (row.entry.backup ? " | " + spell(*row.entry.backup) : ""));
+  }
+  return rows;
+}
+
+class Labels : public testing::Test {
+ protected:
+  void plan(Scheme scheme) {
+    numberBlocks(net_);
+    net_.want("x", "AD", 1, "AB BC CD").prefix = "192.0.2.0/24";
+    net_.plan({.scheme = scheme, .maxHops = 2, .nodeFailures = true});
+  }
+  Network net_{"AB BC CD AE EC BF FD"};
+};
+
+TEST_F(Labels, ABypassCarriesTheMergePointsLabelBeneathItsOwn) {
+  plan(Scheme::facility);
+  EXPECT_EQ(tableAt(net_, "A"), (Names{"100 > B 200 | E 500 300", "ip > B 200 | E 500 300"}));
+  EXPECT_EQ(tableAt(net_, "B"), Names{"200 > C 300 | F 600"});
+  EXPECT_EQ(tableAt(net_, "C"), Names{"300 > D"});
+  EXPECT_EQ(tableAt(net_, "D"), Names{});
+  EXPECT_EQ(tableAt(net_, "E"), Names{"500 > C"});
+}
+
+TEST_F(Labels, ADetourSwapsToTheMergePointsLabel) {
+  plan(Scheme::rlr);
+  EXPECT_EQ(tableAt(net_, "A")[0], "100 > B 200 | E 500");
+  EXPECT_EQ(tableAt(net_, "E"), Names{"500 > C 300"});
+  EXPECT_EQ(tableAt(net_, "F"), Names{"600 > D"});
+}
+
+TEST_F(Labels, ExplicitNullReachesTheTailOnThePrimaryAndOnBackups) {
+  net_.node("D").explicitNull = true;
+  plan(Scheme::facility);
+  EXPECT_EQ(tableAt(net_, "B"), Names{"200 > C 300 | F 600 0"});
+  EXPECT_EQ(tableAt(net_, "C"), Names{"300 > D 0"});
+}
+
+TEST_F(Labels, LspsShareABypassUntilTheLastGoes) {
+  plan(Scheme::facility);
+  ASSERT_FALSE(net_.admit(net_.spec("y", "AD", 1, "AB BC CD")));
+  net_.remove("x");
+  EXPECT_EQ(tableAt(net_, "A"), Names{"101 > B 201 | E 500 301"});
+  EXPECT_EQ(tableAt(net_, "E"), Names{"500 > C"});
+  net_.remove("y");
+  EXPECT_FALSE(net_.current->labels().inUse(net_.current->topology().findNode("E"), Label{500}));
+}
+
+TEST_F(Labels, ABypassLabelIsNotReusedForADetour) {
+  plan(Scheme::facility);
+  plan(Scheme::rlr);
+  EXPECT_EQ(tableAt(net_, "E"), Names{"501 > C 300"});
+}
+
+TEST_F(Labels, AChangedBlockRenumbersThatRouterAlone) {
+  plan(Scheme::facility);
+  net_.node("B").labels = {900, 10};
+  net_.node("C").labels = {250, 100};
+  net_.plan(net_.current->options());
+  EXPECT_EQ(tableAt(net_, "B"), Names{"900 > C 300 | F 600"});
+}
+
+TEST(LabelExhaustion, RejectsByRouterAndReturnsTheBandwidth) {
+  Network net("AB BC CA");
+  net.node("C").labels = {16, 1};
+  net.want("x", "AB", 1, "AB");
+  net.want("y", "AB", 2, "AB");
+  const Plan& plan = net.plan({.scheme = Scheme::rlr});
+  EXPECT_EQ(net.reason("y"), "router \"C\" has no free label");
+  EXPECT_EQ(net.admit(net.spec("z", "AB", 4, "AB")).cause, Rejection::Cause::noLabel);
+  EXPECT_EQ(plan.ledger().working(forwardArc(plan.topology().findLink("AB"))), Bandwidth::atLeast(1));
+  net.remove("x");
+  EXPECT_FALSE(net.admit(net.spec("z", "AB", 4, "AB")));
+}
+
+TEST(LabelSpace, AFreedLabelWaitsForTheOthersToHaveTheirTurn) {
+  LabelSpace space(heap(), {16, 4});
+  const Label first = space.take();
+  space.free(first);
+  for (int i = 0; i < 3; ++i) EXPECT_NE(space.take(), first);
+  EXPECT_EQ(space.take(), first);
+  EXPECT_EQ(space.take(), Label::none);
+}
+
+TEST(LabelSpace, TheOldPlansLabelsAreNotGivenToOthers) {
+  LabelSpace old(heap(), {16, 2});
+  const Label kept = old.take();
+  const Label dropped = old.take();
+  LabelSpace space(heap(), {16, 2}, old);
+  EXPECT_EQ(space.take(), Label::none);
+  EXPECT_TRUE(space.keep(kept));
+  space.finishRenewal();
+  EXPECT_EQ(space.take(), dropped);
+}
+
+}  // namespace
+}  // namespace swb::test
