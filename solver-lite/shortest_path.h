@@ -14,7 +14,7 @@ struct PathQuery {
   NodeId from;
   NodeId to;
   std::uint32_t maxHops = 0;  // 0 for no limit
-  double leastCost = 0;       // no arc costs less; the higher it is, the more the search is drawn to the target
+  double leastCost = 0;       // draws the search to the target; if an arc costs less, the path may not be the cheapest
 };
 
 /// Cheapest loop-free paths. `cost(arc)` is not negative, and kInfinity for an arc that may not be used.

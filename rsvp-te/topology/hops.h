@@ -22,8 +22,8 @@ inline bool admits(const Affinity& affinity, std::uint32_t groups) {
 
 /// Whether policy lets a path that ends at `target` use `arc`.
 inline bool mayUse(const Topology& topology, ArcId arc, const Affinity& affinity, NodeId target) {
-  const NodeId head = topology.graph().head(arc);
-  return admits(affinity, topology.link(arc).adminGroups) && (head == target || !topology.node(head).overload);
+  return admits(affinity, topology.adminGroups(arc)) &&
+         (!topology.entersOverload(arc) || topology.graph().head(arc) == target);
 }
 
 }  // namespace swb

@@ -62,7 +62,7 @@ Topology::Topology(Memory& memory, std::span<const NodeSpec> nodes, std::span<co
       nodeIndex_(memory),
       linkIndex_(memory),
       skipReasons_(links.size(), {}, memory),
-      capacity_(memory),
+      arcs_(memory),
       graph_(memory, 0, {}) {
   names_.reserve(nameBytes(nodes, links));
   for (NodeSpec& node : nodes_) node.name = keep(node.name);
@@ -127,8 +127,8 @@ Graph Topology::connect(Memory& memory) {
     }
     arcs.push_back({a, b, reason.empty()});
     arcs.push_back({b, a, reason.empty()});
-    capacity_.push_back(Bandwidth::atMost(link.capacity));
-    capacity_.push_back(Bandwidth::atMost(link.reverseCapacity));
+    arcs_.push_back({Bandwidth::atMost(link.capacity), link.adminGroups, nodes_[b].overload});
+    arcs_.push_back({Bandwidth::atMost(link.reverseCapacity), link.adminGroups, nodes_[a].overload});
   }
   return {memory, nodes_.size(), arcs};
 }

@@ -60,7 +60,9 @@ class Topology {
   [[nodiscard]] const NodeSpec& node(NodeId id) const { return nodes_[id]; }
   [[nodiscard]] const LinkSpec& link(ArcId arc) const { return links_[linkOf(arc)]; }
   [[nodiscard]] bool isLan(NodeId id) const { return nodes_[id].pseudonode; }
-  [[nodiscard]] Bandwidth capacity(ArcId arc) const { return capacity_[arc]; }
+  [[nodiscard]] Bandwidth capacity(ArcId arc) const { return arcs_[arc].capacity; }
+  [[nodiscard]] std::uint32_t adminGroups(ArcId arc) const { return arcs_[arc].adminGroups; }
+  [[nodiscard]] bool entersOverload(ArcId arc) const { return arcs_[arc].entersOverload; }
   [[nodiscard]] double metric(ArcId arc) const;
   [[nodiscard]] std::span<const SrlgId> srlgsOf(LinkId link) const;
   /// Empty for a link that is in use.
@@ -75,6 +77,12 @@ class Topology {
  private:
   /// Open addressing over ids, whose names are in the tables.
   using NameIndex = Vec<std::uint32_t>;
+  /// What path searches read, packed together.
+  struct ArcFacts {
+    Bandwidth capacity;
+    std::uint32_t adminGroups;
+    bool entersOverload;
+  };
 
   std::string_view keep(std::string_view name);
   void keepSrlgs(std::span<const LinkSpec> links);
@@ -89,7 +97,7 @@ class Topology {
   NameIndex nodeIndex_;
   NameIndex linkIndex_;
   IdVec<LinkId, std::string_view> skipReasons_;
-  IdVec<ArcId, Bandwidth> capacity_;
+  IdVec<ArcId, ArcFacts> arcs_;
   Graph graph_;
 };
 
