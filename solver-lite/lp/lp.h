@@ -49,7 +49,7 @@ class Lp {
  public:
   static constexpr double kInfinity = std::numeric_limits<double>::infinity();
   /// Roughly, on one core of a current server.
-  static constexpr std::uint64_t kWorkPerSecond = 500'000'000;
+  static constexpr std::uint64_t kWorkPerSecond = 1'000'000'000;
 
   enum class Bound : std::uint8_t { Lower, Upper };
 
