@@ -3,6 +3,7 @@
 #include <array>
 
 #include "solver-lite/lp/model.h"
+#include "solver-lite/lp/presolve.h"
 #include "solver-lite/lp/proof.h"
 #include "solver-lite/lp/simplex.h"
 
@@ -33,6 +34,7 @@ class Lp::State {
   bool warm = false;
 
  private:
+  bool solveReduced();
   LpStatus solveAndProve(Start start);
 
   Memory& memory_;
@@ -55,10 +57,21 @@ LpStatus Lp::State::solve(const LpLimits& limits) {
   }
   // It stays false if an exception leaves the simplex half way.
   Start start = std::exchange(loaded_, false) ? Start::SameMatrix : Start::NewMatrix;
-  if (!warm) start = Start::Cold;
+  if (!warm) start = solveReduced() ? Start::NewMatrix : Start::Cold;
   const LpStatus status = solveAndProve(start);
   loaded_ = warm = true;
   return status;
+}
+
+/// Returns whether it has left a basis to go on from.
+bool Lp::State::solveReduced() {
+  lp::Presolve presolve(memory_, meter, model.problem());
+  lp::Problem reduced(memory_);
+  if (!presolve.reduce(reduced)) return false;
+  simplex_.solve(reduced, Start::Cold, kAttempts.front());
+  proof_.evaluate(reduced);
+  presolve.restore(reduced, model.problem());
+  return true;
 }
 
 LpStatus Lp::State::solveAndProve(Start start) {

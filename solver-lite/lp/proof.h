@@ -11,8 +11,12 @@ class Proof {
  public:
   explicit Proof(Memory& memory) : sums_(memory) {}
 
-  /// Fills in the objective, the rows' values and the reduced costs. Returns whether they bear out the status.
-  /// One that claims nothing always holds.
+  /// Fills in the objective, the rows' values and the reduced costs.
+  void evaluate(Problem& problem) {
+    evaluatePrimal(problem);
+    evaluateDual(problem);
+  }
+  /// Evaluates, and returns whether the result bears out the status. One that claims nothing always holds.
   bool holds(Problem& problem, LpStatus status);
 
  private:
