@@ -15,7 +15,7 @@ bool Backlog::apply(Update& update) {
     const LspSpec spec = update.lsp(i);
     const Place place{"lsps", i, spec.name};
     Request request(memory_, place, spec);
-    if (Text why; !request.resolve(*topology, demand, why)) throw InputError(place, why);
+    if (Text why; !request.resolve(*topology, false, demand, why)) throw InputError(place, why);
     if (!fresh.byName.try_emplace(String(spec.name, memory_), std::move(request)).second) {
       throw InputError(place, "an earlier LSP has the same name");
     }

@@ -80,8 +80,7 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
   if (nextHop.ifindex > INT32_MAX) throw InputError(place, "ifindex is out of range");
 
   const bool wasBound = installer().isBound(link, neighbor);
-  installer_->bind(installer_->nextHop(link, neighbor),
-                   {nextHop.ifindex, nextHop.ifindex == 0 ? shim::Ipv4{} : address});
+  installer_->bind(link, neighbor, {nextHop.ifindex, nextHop.ifindex == 0 ? shim::Ipv4{} : address});
   announceFailures();
   if (wasBound != (nextHop.ifindex != 0) && backlog_.topology()->findLink(link) != LinkId::none) {
     nextHopsChanged_ = true;

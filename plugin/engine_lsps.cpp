@@ -7,14 +7,19 @@ namespace {
 
 void blank(swb_lsp_status& status) { status.reason = status.link = status.from = status.failure = ""; }
 
+void describeCarried(const Lsp& lsp, swb_lsp_status& status) {
+  status.binding_label = raw(lsp.labels[0]);
+  status.bandwidth = lsp.request.mbps() * lsp.usablePart();
+}
+
 }  // namespace
 
 void Engine::prepare(const Lsp* before, const Lsp* after) {
   if (self_ != NodeId::none) installer_->prepare(*plan_, self_, before, after);
 }
 
-void Engine::follow(const Lsp* before, const Lsp* after) noexcept {
-  if (self_ != NodeId::none) installer_->follow(*plan_, self_, before, after);
+void Engine::follow(const Lsp* before, const Lsp* /*after*/) noexcept {
+  if (self_ != NodeId::none) installer_->follow(*plan_, self_, before);
 }
 
 void Engine::admit(const swb_lsp& lsp, swb_lsp_status& status) {
@@ -53,7 +58,7 @@ void Engine::getLsp(std::string_view name, swb_lsp_status& status) {
   if (lsp != nullptr && !listed && !backlog_.lsps().replace) return describe(*lsp, status);
   status.state = SWB_LSP_UNCONFIRMED;
   status.reason = "a change to it awaits a plan";
-  if (lsp != nullptr && lsp->carried()) status.binding_label = raw(lsp->labels[0]);
+  if (lsp != nullptr && lsp->carried()) describeCarried(*lsp, status);
 }
 
 void Engine::describe(const Lsp& lsp, swb_lsp_status& status) {
@@ -62,7 +67,7 @@ void Engine::describe(const Lsp& lsp, swb_lsp_status& status) {
     plan_->describe(lsp, text_);
     return describe(lsp.outcome.rejection, status);
   }
-  status.binding_label = raw(lsp.labels[0]);
+  describeCarried(lsp, status);
   status.state = SWB_LSP_UNCONFIRMED;
   if (topologyChanged()) {
     text_.set("a change to the topology awaits a plan");
@@ -72,6 +77,10 @@ void Engine::describe(const Lsp& lsp, swb_lsp_status& status) {
     status.state = lsp.outcome.exposedTo.empty() ? SWB_LSP_PROTECTED : SWB_LSP_EXPOSED;
     for (const Failure failure : lsp.outcome.exposedTo) {
       text_.add(text_.empty() ? "exposed to " : ", ", FailureName{plan_->topology(), failure});
+    }
+    if (status.state == SWB_LSP_PROTECTED && status.bandwidth < lsp.request.mbps()) {
+      status.state = SWB_LSP_PARTIAL;
+      text_.set("it may send ", status.bandwidth, " of its ", lsp.request.mbps(), " Mbit/s");
     }
   }
 }

@@ -33,14 +33,15 @@ SharedTopology Engine::usableTopology() {
 
 Owned<Job> Engine::makeJob(const PlanOptions& options) {
   const std::string_view granted = config_.label_count == 0 ? std::string_view() : router_;
-  const Replan::Settings settings{{options.options, grantedLabels(), granted}, options.fromScratch, config_.spare_lsps};
+  const Replan::Settings settings{{options.options, grantedLabels(), granted}, options.strategy, config_.spare_lsps};
   return makeOwned<Job>(memory_, memory_,
                         makeOwned<Replan>(memory_, memory_, usableTopology(), settings, plan_.get(), backlog_.lsps()));
 }
 
 void Engine::plan(const std::optional<PlanOptions>& options) {
   // Moving LSPs freely is asked for each time, never repeated by default.
-  const PlanOptions asked = options.value_or(PlanOptions{options_.options});
+  PlanOptions asked = options.value_or(options_);
+  if (!options) asked.strategy.fromScratch = false;
   checkLedgerSize(*backlog_.topology(), asked.options);
   fd();
   if (jobs_.current() != nullptr) {
@@ -105,6 +106,7 @@ bool Engine::finishJob(Owned<Job> job, swb_event& event) {
     event.upper_bound = job->summary.upperBound;
     event.carried = job->summary.carried;
     event.rejected = job->summary.rejected;
+    event.partial = job->summary.partial;
     event.exposed = job->summary.exposed;
     event.moved = job->summary.moved;
     text_.set();

@@ -4,6 +4,7 @@
 #include <switchback/switchback.h>
 
 #include "plugin/host.h"
+#include "plugin/steering.h"
 #include "rsvp-te/plan/table.h"
 #include "shim/fib.h"
 #include "shim/netlink_socket.h"
@@ -26,6 +27,7 @@ class Installer {
     shim::Route route;
     Kind kind;
     std::size_t order;  // of two changes to one key, the later holds
+    Steering::Draft watches{};
     bool operator<(const Change& other) const {
       return route.key != other.route.key ? route.key < other.route.key : order < other.order;
     }
@@ -33,10 +35,13 @@ class Installer {
 
   Installer(Memory& memory, const swb_config& config);
 
-  /// The id for a next hop, which is unbound if it is new.
-  shim::NextHopId nextHop(std::string_view link, std::string_view neighbor);
-  [[nodiscard]] bool isBound(std::string_view link, std::string_view neighbor) const;
-  void bind(shim::NextHopId id, shim::Adjacency adjacency);
+  [[nodiscard]] std::optional<shim::NextHopId> boundNextHop(std::string_view link, std::string_view neighbor) const;
+  [[nodiscard]] bool isBound(std::string_view link, std::string_view neighbor) const {
+    return boundNextHop(link, neighbor).has_value();
+  }
+  /// A route that hands its packets to this router's own labels. A prefix can have only one.
+  static shim::Route handOver(shim::Key key, const shim::Fan& fan);
+  void bind(std::string_view link, std::string_view neighbor, shim::Adjacency adjacency);
   /// An empty neighbour means all on the link. Returns how many entries failed.
   std::size_t setDown(std::string_view link, std::string_view neighbor, bool down);
 
@@ -45,7 +50,7 @@ class Installer {
   void want(const Plan& plan, NodeId router);
   void prepare(const Plan& plan, NodeId router, const Lsp* before, const Lsp* after);
   /// After prepare, and after the plan's labels have changed.
-  void follow(const Plan& plan, NodeId router, const Lsp* before, const Lsp* after) noexcept;
+  void follow(const Plan& plan, NodeId router, const Lsp* before) noexcept;
 
   /// Sends the changes of each stage up to `stage`. Returns 0, or the errno that kept the kernel's table from being
   /// read.
@@ -55,6 +60,7 @@ class Installer {
   bool confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& why);
 
   shim::Fib& fib() { return fib_; }
+  Steering& steering() { return steering_; }
   [[nodiscard]] int fd() const { return socket_ ? socket_->fd() : -1; }
 
  private:
@@ -65,7 +71,13 @@ class Installer {
 
   [[nodiscard]] std::optional<shim::NextHopId> findNextHop(std::string_view link, std::string_view neighbor) const;
   shim::Action actionOf(const Topology& topology, const LabelAction& action);
-  Change changeOf(const Topology& topology, const TableRow& row);
+  [[nodiscard]] std::optional<shim::NextHopId> idleNextHop() const;
+  std::optional<shim::Action> actionOf(const Topology& topology, const std::optional<LabelAction>& action);
+  shim::Route routeOf(const Topology& topology, const TableRow& row);
+  Change changeOf(const Plan& plan, const TableRow& row);
+  bool isSet(const Plan& plan, const TableRow& row);
+  bool anyHopDown(const Topology& topology, Text& why) const;
+  void send(std::uint32_t stage, bool labels);
   [[nodiscard]] std::uint32_t stageOf(const Change& change) const;
   void keepLatestChanges();
 
@@ -74,11 +86,14 @@ class Installer {
   HostTransport callbacks_;
   Owned<shim::NetlinkSocket> socket_;
   shim::Fib fib_;
+  Steering steering_;  // every route reaches the Fib through it
   IdVec<shim::NextHopId, NextHop> nextHops_;
   Vec<Change> changes_;  // wanted, and not yet given to the Fib
+  Vec<Change> prepared_;
   std::size_t order_ = 0;
   bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;
+  bool replaced_ = false;  // a whole table is on its way in
 };
 
 }  // namespace swb

@@ -35,7 +35,43 @@ shim::Action readAction(const Place& place, schema::Action::Reader action, Insta
     }
     labels.append(shim::Label{label});
   }
-  return {installer.nextHop(viewOf(action.getLink()), viewOf(action.getNeighbor())), labels};
+  const Quoted link{viewOf(action.getLink())};
+  const Quoted neighbor{viewOf(action.getNeighbor())};
+  const auto nextHop = installer.boundNextHop(link.name, neighbor.name);
+  if (!nextHop) throw InputError(place, "this router has no next hop to ", neighbor, " on link ", link);
+  return {*nextHop, labels};
+}
+
+shim::Fan readFan(const Place& place, schema::Entry::Reader entry, LabelBlock block) {
+  if (entry.hasPrimary() || entry.hasBackup() || entry.getWatches().size() != 0) {
+    throw InputError(place, "it has both branches and actions");
+  }
+  if (entry.hasPrefix() && entry.getBranches().size() > 1) throw InputError(place, "a prefix has several branches");
+  shim::Fan fan;
+  for (const auto branch : entry.getBranches()) {
+    if (!block.contains(idAt<Label>(branch.getLabel()))) {
+      throw InputError(place, "label ", branch.getLabel(), " is outside this router's block");
+    }
+    if (!fan.add(shim::Label{branch.getLabel()}, branch.getWeight())) {
+      throw InputError(place, "it may have ", shim::Fan::kMostBranches,
+                       " branches, with weights from 1 that add up to ", shim::Fan::kMostWeight, " at most");
+    }
+  }
+  return fan;
+}
+
+void readActions(const Place& place, schema::Entry::Reader entry, Installer& installer, Installer::Change& change) {
+  change.route.primary = readAction(place, entry.getPrimary(), installer);
+  if (entry.hasBackup()) change.route.backup = readAction(place, entry.getBackup(), installer);
+  checkCount("watches", entry.getWatches().size(), kMaxNodes);
+  for (const auto watch : entry.getWatches()) {
+    checkName(place, "link", viewOf(watch.getLink()));
+    checkName(place, "neighbor", viewOf(watch.getNeighbor()));
+    const auto backup =
+        watch.hasBackup() ? std::optional(readAction(place, watch.getBackup(), installer)) : std::nullopt;
+    installer.steering().addWatch(change.watches, change.route, viewOf(watch.getLink()), viewOf(watch.getNeighbor()),
+                                  backup);
+  }
 }
 
 shim::Key readKey(const Place& place, schema::Entry::Reader entry, LabelBlock block) {
@@ -100,9 +136,14 @@ Vec<Installer::Change> readTable(Memory& memory, schema::RouterTable::Reader tab
   wanted.reserve(entries.size());
   for (const auto entry : entries) {
     const Place place{"entries", wanted.size(), viewOf(entry.getLsp())};
-    shim::Route route{readKey(place, entry, block), readAction(place, entry.getPrimary(), installer)};
-    if (entry.hasBackup()) route.backup = readAction(place, entry.getBackup(), installer);
-    wanted.push_back({route, entry.getIngress() ? Installer::Kind::ingress : Installer::Kind::transit, wanted.size()});
+    const auto kind = entry.getIngress() ? Installer::Kind::ingress : Installer::Kind::transit;
+    Installer::Change change{{readKey(place, entry, block)}, kind, wanted.size()};
+    if (entry.getBranches().size() != 0) {
+      change.route = Installer::handOver(change.route.key, readFan(place, entry, block));
+    } else {
+      readActions(place, entry, installer, change);
+    }
+    wanted.push_back(std::move(change));
   }
   std::sort(wanted.begin(), wanted.end());
   const auto twice = std::ranges::adjacent_find(wanted, {}, [](const auto& change) { return change.route.key; });

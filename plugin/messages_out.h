@@ -6,6 +6,11 @@
 
 namespace swb {
 
+/// Every name here is followed by a NUL, as Cap'n Proto requires.
+inline capnp::Text::Reader textOf(std::string_view name) { return {name.data(), name.size()}; }
+
+inline unsigned count(std::size_t size) { return static_cast<unsigned>(size); }
+
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan);
 Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router);
 

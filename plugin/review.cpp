@@ -11,8 +11,9 @@ namespace {
 
 namespace schema = switchback::schema;
 
-/// Other programs compute in floating point.
-constexpr double kTolerance = 1e-6;
+constexpr double kTolerance = Verifier::kTolerance;
+/// Of one route. It bounds the work that a result can ask for.
+constexpr std::size_t kMaxBackups = kMaxNodes;
 
 bool close(double x, double y) {
   return std::isfinite(x) && std::abs(x - y) <= kTolerance * std::max({1.0, std::abs(x), std::abs(y)});
@@ -23,10 +24,13 @@ class Reviewer {
  public:
   Reviewer(Memory& memory, const Topology& topology, const Options& options)
       : topology_(topology),
+        options_(options),
         verifier_(memory, topology, options),
         failures_(memory),
         demand_(memory),
         route_(memory),
+        shares_(memory),
+        order_(memory),
         path_(memory),
         exposedTo_(memory) {
     for (std::size_t i = 0; i < verifier_.outages().size(); ++i) {
@@ -39,20 +43,25 @@ class Reviewer {
   bool check(const Request& request, schema::PlannedLsp::Reader lsp, swb_verdict& verdict, Text& why) {
     const auto routes = lsp.getRoutes();
     if (routes.size() == 0) return lsp.getReason().size() != 0 || fail(why, "it is rejected without a reason");
-    if (routes.size() > 1) return fail(why, "it is split over several routes");
-    if (!request.resolve(topology_, demand_, why)) return false;
-    if (!close(routes[0].getBandwidth(), request.mbps())) return fail(why, "its route does not have its bandwidth");
-    if (!read(routes[0], why) || !verifier_.checkShape(demand_, route_, why)) return false;
-    verifier_.add(route_);
-    verdict.revenue += request.revenue();
+    if (!request.resolve(topology_, options_.routePrimaries, demand_, why)) return false;
+    double carried = 0;
+    if (!checkRates(request.mbps(), routes, carried, why)) return false;
 
     exposedTo_.clear();
     for (const auto name : lsp.getExposedTo()) {
       if (const auto found = failures_.find(viewOf(name)); found != failures_.end())
         exposedTo_.push_back(found->second);
     }
-    const bool valid = verifier_.checkExposure(demand_, route_, exposedTo_, why);
-    verdict.exposed += verifier_.exposed() ? 1 : 0;
+    bool valid = true;
+    bool exposed = false;
+    for (const auto route : routes) {
+      if (!read(route, why) || !verifier_.checkShape(demand_, {route_, shares_}, why)) return false;
+      verifier_.add({route_, shares_});
+      valid = valid && verifier_.checkExposure(demand_, {route_, shares_}, exposedTo_, why);
+      exposed = exposed || verifier_.exposed();
+    }
+    verdict.revenue += request.revenue() * (request.mbps() == 0 ? 1 : carried / request.mbps());
+    verdict.exposed += exposed ? 1 : 0;
     return valid;
   }
 
@@ -65,21 +74,35 @@ class Reviewer {
     return false;
   }
 
+  bool checkRates(double asked, capnp::List<schema::Route>::Reader routes, double& carried, Text& why) const {
+    if (routes.size() > 1 && !options_.split) return fail(why, "it is split over several routes");
+    for (const auto route : routes) {
+      const double rate = route.getBandwidth();
+      if (!(rate > 0) && (rate != 0 || asked != 0)) return fail(why, "a route has no bandwidth");
+      carried += rate;
+    }
+    if (!options_.split && !close(carried, asked)) return fail(why, "its route does not have its bandwidth");
+    return carried <= asked * (1 + kTolerance) || fail(why, "its routes have more bandwidth than it asks for");
+  }
+
   bool read(schema::Route::Reader route, Text& why) {
     if (!walk(demand_.from, route.getPath(), why)) return false;
-    route_.start(demand_.bandwidth, path_);
-    if (route.getBackups().size() > route_.hops) return fail(why, "it has more backups than hops");
-    for (const auto backup : route.getBackups()) {
-      const std::uint32_t hop = backup.getHop();
-      if (hop >= backup.getRejoin() || backup.getRejoin() > route_.hops)
+    route_.start(Bandwidth(std::llround(route.getBandwidth() * 1e6)), path_);
+    const auto backups = route.getBackups();
+    if (backups.size() > kMaxBackups) return fail(why, "a route has more than ", kMaxBackups, " backups");
+    order_.clear();
+    for (unsigned i = 0; i < backups.size(); ++i) order_.emplace_back(backups[i].getHop(), i);
+    std::ranges::sort(order_);
+    shares_.clear();
+    for (const auto& [hop, place] : order_) {
+      const auto backup = backups[place];
+      if (backup.getLeave() > hop || hop >= backup.getRejoin() || backup.getRejoin() > route_.hops) {
         return fail(why, "a backup does not span its hop");
-      if (backup.getLeave() != hop)
-        return fail(why, "the backup of hop ", hop, " does not leave where the scheme says");
-      if (!close(backup.getShare(), 1)) return fail(why, "the backup of hop ", hop, " has a share other than 1");
-      if (!walk(topology_.graph().tail(route_.arcs[hop]), backup.getPath(), why)) return false;
-      route_.addBackup(hop, backup.getRejoin(), path_);
+      }
+      if (!walk(topology_.graph().tail(route_.arcs[backup.getLeave()]), backup.getPath(), why)) return false;
+      route_.addBackup(hop, backup.getLeave(), backup.getRejoin(), path_);
+      shares_.push_back(backup.getShare());
     }
-    std::ranges::sort(route_.backups, {}, &Backup::hop);
     return true;
   }
 
@@ -98,10 +121,13 @@ class Reviewer {
   }
 
   const Topology& topology_;
+  const Options& options_;
   Verifier verifier_;
   Map<String, Failure> failures_;
   Demand demand_;
   Route route_;
+  Vec<double> shares_;
+  Vec<std::pair<std::uint32_t, unsigned>> order_;  // the hop and the place of each backup
   Vec<ArcId> path_;
   Vec<Failure> exposedTo_;
 };

@@ -60,6 +60,18 @@ LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
           (link.flags & kOneSided) != 0};
 }
 
+Strategy readStrategy(const swb_plan_options& in) {
+  const Place place{"swb_plan_options", Place::kAlone, ""};
+  constexpr std::array kMethods{Method::best, Method::rounding, Method::approximation};
+  if (in.method >= kMethods.size()) throw InputError(place, "unknown method ", in.method);
+  if (in.method != SWB_METHOD_BEST && (in.flags & SWB_PLAN_SPLIT) != 0) {
+    throw InputError(place, "only the method best can split LSPs");
+  }
+  if (in.effort > Strategy::kMostEffort) throw InputError(place, "effort is over ", Strategy::kMostEffort);
+  return {kMethods[in.method], in.effort == 0 ? Strategy::kUsualEffort : in.effort,
+          (in.flags & SWB_PLAN_FROM_SCRATCH) != 0, (in.flags & SWB_PLAN_UNPROTECTED_BOUND) != 0};
+}
+
 }  // namespace
 
 void checkStructSize(std::string_view what, const void* item, std::size_t least) {
@@ -100,7 +112,8 @@ LspSpec readLsp(const swb_lsp& lsp, Vec<std::string_view>& path) {
 PlanOptions readOptions(const swb_plan_options* options) {
   const swb_plan_options in = readStruct("swb_plan_options", options);
   checkFlags("swb_plan_options", in.flags,
-             SWB_PLAN_NODE | SWB_PLAN_STRICT | SWB_PLAN_ONE_WAY_FAILURES | SWB_PLAN_FROM_SCRATCH);
+             SWB_PLAN_NODE | SWB_PLAN_STRICT | SWB_PLAN_ONE_WAY_FAILURES | SWB_PLAN_FROM_SCRATCH | SWB_PLAN_SPLIT |
+                 SWB_PLAN_ROUTE_PRIMARIES | SWB_PLAN_UNPROTECTED_BOUND);
   Options out;
   switch (in.scheme) {
     case SWB_SCHEME_EKFLR:
@@ -115,6 +128,12 @@ PlanOptions readOptions(const swb_plan_options* options) {
     case SWB_SCHEME_LR:
       out.scheme = Scheme::lr;
       break;
+    case SWB_SCHEME_GR:
+      out.scheme = Scheme::gr;
+      break;
+    case SWB_SCHEME_UR:
+      out.scheme = Scheme::ur;
+      break;
     default:
       throw InputError("swb_plan_options: unknown scheme ", in.scheme);
   }
@@ -122,7 +141,9 @@ PlanOptions readOptions(const swb_plan_options* options) {
   out.nodeFailures = (in.flags & SWB_PLAN_NODE) != 0;
   out.oneWayFailures = (in.flags & SWB_PLAN_ONE_WAY_FAILURES) != 0;
   out.strict = (in.flags & SWB_PLAN_STRICT) != 0;
-  return {out, (in.flags & SWB_PLAN_FROM_SCRATCH) != 0};
+  out.split = (in.flags & SWB_PLAN_SPLIT) != 0;
+  out.routePrimaries = (in.flags & SWB_PLAN_ROUTE_PRIMARIES) != 0;
+  return {out, readStrategy(in)};
 }
 
 swb_config readConfig(const swb_config* config) {

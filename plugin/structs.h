@@ -43,7 +43,7 @@ LspSpec readLsp(const swb_lsp& lsp, Vec<std::string_view>& path);
 
 struct PlanOptions {
   Options options{};
-  bool fromScratch = false;
+  Strategy strategy{};
 };
 PlanOptions readOptions(const swb_plan_options* options);
 

@@ -92,7 +92,8 @@ void Dumper::onRoute(const DumpedRoute& route) {
   table_.markOurs(entry);
   if (entry.wanted && !table_.activeBody(entry).empty()) {
     const Action& action = table_.activeAction(entry);
-    if (route.plain && route.labels == action.labels && route.adjacency == table_.nextHop(action.nextHop).adjacency) {
+    if (route.plain && route.labels == action.labels && route.fan == entry.route.fan &&
+        route.adjacency == table_.nextHop(action.nextHop).adjacency) {
       return table_.markInstalled(index);
     }
   }

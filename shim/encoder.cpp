@@ -22,10 +22,35 @@ struct [[gnu::packed]] Ipv4Via {
   std::uint32_t address;
 };
 
+std::uint32_t labelWord(Label label, bool bottom) {
+  return htonl(static_cast<std::uint32_t>(label) << MPLS_LS_LABEL_SHIFT | (bottom ? MPLS_LS_S_MASK : 0));
+}
+
 }  // namespace
 
 bool encodable(Key key, const LabelStack& labels) {
   return key.valid() && std::all_of(labels.begin(), labels.end(), [](Label label) { return label <= kLastLabel; });
+}
+
+std::size_t writeFan(const Fan& fan, std::uint32_t ifindex, std::uint8_t* out) {
+  struct Hop {
+    rtnexthop header;
+    rtattr attribute;
+    std::uint32_t label;
+  };
+  static_assert(sizeof(rtattr) + Fan::kMostWeight * sizeof(Hop) == kMostFanBytes);
+  std::size_t bytes = sizeof(rtattr);
+  for (std::size_t branch = 0; branch < fan.size(); ++branch) {
+    const Hop hop{{sizeof(Hop), 0, 0, static_cast<int>(ifindex)},
+                  {RTA_LENGTH(sizeof(Hop::label)), RTA_NEWDST},
+                  labelWord(fan.label(branch), true)};
+    for (std::size_t copy = 0; copy < fan.weight(branch); ++copy, bytes += sizeof hop) {
+      std::memcpy(out + bytes, &hop, sizeof hop);
+    }
+  }
+  const rtattr header{static_cast<std::uint16_t>(bytes), RTA_MULTIPATH};
+  std::memcpy(out, &header, sizeof header);
+  return bytes;
 }
 
 // The message has room for the longest body, so no nla_put below can fail.
@@ -92,8 +117,7 @@ void Encoder::start(Key key, std::uint8_t scope, unsigned flags) {
 void Encoder::putLabels(int type, const LabelStack& labels) {
   std::array<std::uint32_t, LabelStack::kCapacity> words{};
   for (std::size_t depth = 0; depth < labels.size(); ++depth) {
-    const std::uint32_t bottom = depth + 1 == labels.size() ? MPLS_LS_S_MASK : 0;
-    words[depth] = htonl(static_cast<std::uint32_t>(labels[depth]) << MPLS_LS_LABEL_SHIFT | bottom);
+    words[depth] = labelWord(labels[depth], depth + 1 == labels.size());
   }
   nla_put(message_.get(), type, static_cast<int>(labels.size() * sizeof words[0]), words.data());
 }

@@ -26,6 +26,10 @@ struct Body {
 // Whether the key and the labels fit their fields.
 bool encodable(Key key, const LabelStack& labels);
 
+inline constexpr std::size_t kMostFanBytes = 4 + 16 * Fan::kMostWeight;
+// Writes the attribute that follows the body of a route with a fan, and returns its length.
+std::size_t writeFan(const Fan& fan, std::uint32_t ifindex, std::uint8_t* out);
+
 class Encoder {
  public:
   explicit Encoder(std::uint8_t protocol);

@@ -183,6 +183,11 @@ void Fib::bind(NextHopId nextHop, Adjacency adjacency) {
 
 Adjacency Fib::adjacency(NextHopId nextHop) const { return parts_->table.nextHop(nextHop).adjacency; }
 
+bool Fib::isUsed(NextHopId nextHop) const {
+  const NextHop& hop = parts_->table.nextHop(nextHop);
+  return hop.primaries.front() != kNoEntry || hop.backups.front() != kNoEntry;
+}
+
 void Fib::reserve(std::size_t calls) { parts_->table.reserve(calls); }
 
 void Fib::set(const Route& route) {
@@ -197,12 +202,13 @@ void Fib::set(const Route& route) {
   const bool onItsWay = entry.wanted && entry.state != State::Failed;
   const Body before = onItsWay ? table.activeBody(entry) : Body{};
   const bool wasDown = onItsWay && isDown(table.activeAction(entry).nextHop);
+  const bool sameFan = entry.route.fan == route.fan;
   table.want(index, route);
   entry.primary = primary;
   entry.backup = backup;
   // An equal message is no proof when the route moves off a next hop that is down: Linux may have dropped it.
   const bool leavesDoubt = wasDown && !isDown(table.activeAction(entry).nextHop);
-  if (!onItsWay || leavesDoubt || table.activeBody(entry) != before) table.queueBack(index);
+  if (!onItsWay || leavesDoubt || !sameFan || table.activeBody(entry) != before) table.queueBack(index);
 }
 
 void Fib::erase(Key key) noexcept {

@@ -34,6 +34,8 @@ class Fib {
   void bind(NextHopId nextHop, Adjacency adjacency);
   void unbind(NextHopId nextHop) { bind(nextHop, {}); }
   Adjacency adjacency(NextHopId nextHop) const;
+  // Whether some wanted route names it.
+  bool isUsed(NextHopId nextHop) const;
 
   // After this, `calls` further calls of set neither allocate nor run out of memory.
   void reserve(std::size_t calls);

@@ -42,6 +42,22 @@ void readLabels(const nlattr* attribute, DumpedRoute& route) {
   for (int offset = 0; offset + 4 <= nla_len(attribute); offset += 4) route.labels.append(labelAt(attribute, offset));
 }
 
+// False unless each next hop has the same device, one label and nothing else.
+bool readFan(const nlattr* multipath, DumpedRoute& route) {
+  constexpr int kHopBytes = sizeof(rtnexthop) + RTA_LENGTH(4);
+  if (nla_len(multipath) == 0 || nla_len(multipath) % kHopBytes != 0) return false;
+  route.adjacency.ifindex = read<rtnexthop>(multipath).rtnh_ifindex;
+  for (int offset = 0; offset < nla_len(multipath); offset += kHopBytes) {
+    const auto hop = read<rtnexthop>(multipath, offset);
+    const auto attribute = read<rtattr>(multipath, offset + static_cast<int>(sizeof hop));
+    if (hop.rtnh_len != kHopBytes || static_cast<std::uint32_t>(hop.rtnh_ifindex) != route.adjacency.ifindex ||
+        attribute.rta_type != RTA_NEWDST || !route.fan.add(labelAt(multipath, offset + kHopBytes - 4), 1)) {
+      return false;
+    }
+  }
+  return true;
+}
+
 void readLabelRoute(const Attributes& attributes, DumpedRoute& route) {
   route.relevant = true;
   route.key = Key::ofLabel(labelAt(attributes[RTA_DST], 0));
@@ -50,6 +66,7 @@ void readLabelRoute(const Attributes& attributes, DumpedRoute& route) {
     route.adjacency.gateway = {ntohl(read<std::uint32_t>(via, sizeof(std::uint16_t)))};
   }
   if (attributes[RTA_NEWDST] != nullptr) readLabels(attributes[RTA_NEWDST], route);
+  if (attributes[RTA_MULTIPATH] != nullptr && !readFan(attributes[RTA_MULTIPATH], route)) route.plain = false;
 }
 
 void readPrefixRoute(const rtmsg& header, const Attributes& attributes, DumpedRoute& route) {
@@ -57,7 +74,7 @@ void readPrefixRoute(const rtmsg& header, const Attributes& attributes, DumpedRo
   route.relevant = route.key.valid() && header.rtm_table == RT_TABLE_MAIN && header.rtm_tos == 0 &&
                    (header.rtm_flags & RTM_F_CLONED) == 0 && read<std::uint32_t>(attributes[RTA_PRIORITY]) == 0;
   route.adjacency.gateway = {ntohl(read<std::uint32_t>(attributes[RTA_GATEWAY]))};
-  if (attributes[RTA_VIA] != nullptr || attributes[RTA_NH_ID] != nullptr) route.plain = false;
+  for (const int type : {RTA_VIA, RTA_NH_ID, RTA_MULTIPATH}) route.plain = route.plain && attributes[type] == nullptr;
   if (const nlattr* encap = attributes[RTA_ENCAP]) {
     if (read<std::uint16_t>(attributes[RTA_ENCAP_TYPE]) != LWTUNNEL_ENCAP_MPLS) route.plain = false;
     readLabels(nla_find(static_cast<nlattr*>(nla_data(encap)), nla_len(encap), MPLS_IPTUNNEL_DST), route);
@@ -90,7 +107,7 @@ std::optional<DumpedRoute> parseRoute(nlmsghdr* message) {
   const auto& header = *static_cast<const rtmsg*>(nlmsg_data(message));
   DumpedRoute route;
   route.protocol = header.rtm_protocol;
-  route.plain = header.rtm_type == RTN_UNICAST && attributes[RTA_MULTIPATH] == nullptr;
+  route.plain = header.rtm_type == RTN_UNICAST;
   route.adjacency.ifindex = read<std::uint32_t>(attributes[RTA_OIF]);
   if (header.rtm_family == AF_MPLS) {
     if (attributes[RTA_DST] == nullptr) return std::nullopt;

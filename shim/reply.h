@@ -19,12 +19,13 @@ struct Ack {
 struct DumpedRoute {
   // False for a route that no key of ours can name: another family, table, metric or type of service.
   bool relevant = false;
-  // False if it does anything that the fields below cannot say, as multipath does.
+  // False if it does anything that the fields below cannot say.
   bool plain = true;
   std::uint8_t protocol = 0;
   Key key{};
   Adjacency adjacency{};
   LabelStack labels{};
+  Fan fan{};
 };
 
 // Nothing if the message is malformed.

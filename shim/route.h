@@ -91,10 +91,40 @@ struct Action {
   bool operator==(const Action&) const = default;
 };
 
+// Divides a label's flows among outgoing labels. Label routes have no weights, so a branch is repeated instead.
+class Fan {
+ public:
+  static constexpr std::size_t kMostBranches = 16;
+  static constexpr std::size_t kMostWeight = 127;  // in all; Linux takes no more next hops
+
+  // False if the label is out of range, or the fan is full.
+  constexpr bool add(Label label, std::size_t weight) {
+    const bool repeats = size_ != 0 && this->label(size_ - 1U) == label;
+    if (label > kLastLabel || weight == 0 || weight > kMostWeight - weight_) return false;
+    if (!repeats && size_ == kMostBranches) return false;
+    if (!repeats) branches_[size_++] = static_cast<std::uint32_t>(label) << 8;
+    branches_[size_ - 1U] += static_cast<std::uint32_t>(weight);
+    weight_ = static_cast<std::uint8_t>(weight_ + weight);
+    return true;
+  }
+  constexpr std::size_t size() const { return size_; }
+  constexpr bool empty() const { return size_ == 0; }
+  constexpr Label label(std::size_t branch) const { return Label{branches_[branch] >> 8}; }
+  constexpr std::size_t weight(std::size_t branch) const { return branches_[branch] & 0xff; }
+  bool operator==(const Fan&) const = default;
+
+ private:
+  std::array<std::uint32_t, kMostBranches> branches_{};
+  std::uint8_t size_ = 0;
+  std::uint8_t weight_ = 0;
+};
+
 struct Route {
   Key key{};
   Action primary{};
   std::optional<Action> backup{};
+  // For a label route with no backup, whose primary has neither labels nor a gateway and so names only the device.
+  Fan fan{};
 
   bool operator==(const Route&) const = default;
 };

@@ -137,12 +137,18 @@ std::uint32_t Sender::nextSequence() {
   return sequence_;
 }
 
-void Sender::append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body) {
+void Sender::append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body, const Route* route) {
   static_assert(sizeof(nlmsghdr) == kHeaderBytes);
-  const nlmsghdr header{static_cast<std::uint32_t>(kHeaderBytes + body.size), type,
-                        static_cast<std::uint16_t>(NLM_F_REQUEST | flags), sequence, 0};
-  std::memcpy(&chunk_[chunkBytes_], &header, kHeaderBytes);
+  std::size_t bytes = kHeaderBytes + body.size;
   std::memcpy(&chunk_[chunkBytes_ + kHeaderBytes], body.bytes.data(), body.size);
+  // A fan is long, and no repair sends one, so it is not built in advance.
+  if (route != nullptr && !route->fan.empty()) {
+    bytes +=
+        writeFan(route->fan, table_.nextHop(route->primary.nextHop).adjacency.ifindex, &chunk_[chunkBytes_ + bytes]);
+  }
+  const nlmsghdr header{static_cast<std::uint32_t>(bytes), type, static_cast<std::uint16_t>(NLM_F_REQUEST | flags),
+                        sequence, 0};
+  std::memcpy(&chunk_[chunkBytes_], &header, kHeaderBytes);
   chunkBytes_ += header.nlmsg_len;
   ++chunkReplies_;
 }
@@ -156,7 +162,7 @@ void Sender::appendRequest(EntryIndex index, Operation operation) {
   // This delete's outcome does not matter: if it leaves a route behind, the exclusive create says so.
   if (operation == Operation::Recreate) append(RTM_DELROUTE, 0, 0, encoder_.remove(entry.route.key));
   const int mode = operation == Operation::Replace ? NLM_F_REPLACE : NLM_F_EXCL;
-  append(RTM_NEWROUTE, NLM_F_ACK | NLM_F_CREATE | mode, sequence, table_.activeBody(entry));
+  append(RTM_NEWROUTE, NLM_F_ACK | NLM_F_CREATE | mode, sequence, table_.activeBody(entry), &entry.route);
 }
 
 std::ptrdiff_t Sender::transmit() {

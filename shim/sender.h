@@ -35,7 +35,9 @@ class Sender {
 
   // Moves a queued entry into the chunk, or settles it, if it need not wait. Send before reading any reply.
   void stage(EntryIndex index);
-  bool chunkHolds(std::size_t requests) const { return chunkReplies_ >= std::min(requests, chunkLimit_); }
+  bool chunkHolds(std::size_t requests) const {
+    return chunkReplies_ >= std::min(requests, chunkLimit_) || chunkBytes_ >= kChunk * kUsualBytes;
+  }
   // False if the transport was busy. What was not sent returns to the front of the queue.
   bool sendChunk();
   // Returns an errno or 0.
@@ -53,6 +55,7 @@ class Sender {
   static constexpr std::size_t kWindow = 2 * kChunk;
   static constexpr std::size_t kSlots = 2 * kWindow;
   static constexpr std::size_t kHeaderBytes = 16;
+  static constexpr std::size_t kUsualBytes = kHeaderBytes + Body::kCapacity;  // at most, for a request with no fan
   static constexpr int kMaxLosses = 8;
 
   struct Request {
@@ -62,7 +65,7 @@ class Sender {
   };
 
   std::uint32_t nextSequence();
-  void append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body);
+  void append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body, const Route* route = nullptr);
   void appendRequest(EntryIndex index, Operation operation);
   std::ptrdiff_t transmit();
   void track(const Request& request);
@@ -74,7 +77,7 @@ class Sender {
   EntryTable& table_;
   Encoder& encoder_;
 
-  alignas(4) std::array<std::uint8_t, (kChunk + 1) * (kHeaderBytes + Body::kCapacity)> chunk_{};
+  alignas(4) std::array<std::uint8_t, (kChunk + 2) * kUsualBytes + kMostFanBytes> chunk_{};
   std::array<Request, kChunk> staged_{};
   std::size_t chunkBytes_ = 0;
   std::size_t chunkReplies_ = 0;

@@ -26,6 +26,8 @@ class PathFinder {
 
   /// The latest search's path.
   [[nodiscard]] Path path() const { return path_; }
+  /// The arcs that all searches so far have looked at.
+  [[nodiscard]] std::uint64_t work() const { return work_; }
 
   /// Returns the path's cost, or kInfinity if there is none.
   template <class Cost>
@@ -49,6 +51,7 @@ class PathFinder {
       if (visit.mark == kSettled) continue;
       visit.mark = kSettled;
       if (node == query.to) return traceVisits(query);
+      work_ += graph_.out(node).size();
       for (const ArcId arc : graph_.out(node)) {
         const NodeId head = graph_.head(arc);
         Visit& next = visitOf(head);
@@ -75,6 +78,7 @@ class PathFinder {
       const std::size_t last = steps_.size();
       for (std::size_t i = first; i < last; ++i) {
         const Step step = steps_[i];
+        work_ += graph_.out(step.node).size();
         for (const ArcId arc : graph_.out(step.node)) {
           const NodeId head = graph_.head(arc);
           if (remaining[raw(head)] > query.maxHops - round) continue;
@@ -92,6 +96,28 @@ class PathFinder {
       first = last;
     }
     return target.distance == kInfinity ? kInfinity : traceSteps(target.mark);
+  }
+
+  /// Sets each node's cost to `target`.
+  template <class Cost>
+  void costsTo(NodeId target, const Cost& cost, IdVec<NodeId, double>& costs) {
+    costs.assign(graph_.nodeCount(), kInfinity);
+    costs[target] = 0;
+    heap_.assign(1, {0, 0, target});
+    while (!heap_.empty()) {
+      std::pop_heap(heap_.begin(), heap_.end());
+      const Queued next = heap_.back();
+      heap_.pop_back();
+      if (next.estimate > costs[next.node]) continue;
+      work_ += graph_.in(next.node).size();
+      for (const ArcId arc : graph_.in(next.node)) {
+        const double distance = next.estimate + cost(arc);
+        if (distance >= costs[graph_.tail(arc)]) continue;
+        costs[graph_.tail(arc)] = distance;
+        heap_.push_back({distance, 0, graph_.tail(arc)});
+        std::push_heap(heap_.begin(), heap_.end());
+      }
+    }
   }
 
  private:
@@ -131,6 +157,7 @@ class PathFinder {
 
   const Graph& graph_;
   std::uint64_t search_ = 0;
+  std::uint64_t work_ = 0;
   IdVec<NodeId, Visit> visits_;
   Vec<Queued> heap_;
   Vec<Step> steps_;

@@ -66,6 +66,7 @@ struct Plan {
   upperBound @1 :Float64 = nan;  # No plan for these LSPs and options earns more.
   lsps @2 :List(PlannedLsp);     # In name order.
   skippedLinks @3 :List(SkippedLink);
+  unprotectedBound @4 :Float64 = nan;  # On request: the most that the LSPs could earn split and unprotected.
 }
 
 struct SkippedLink {
@@ -79,6 +80,7 @@ struct PlannedLsp {
   routes @2 :List(Route);    # Empty if it is rejected.
   reason @3 :Text;           # Why it is rejected.
   shortfall @4 :Shortfall;   # Present if it is rejected for lack of capacity.
+  usableBandwidth @5 :Float64 = nan;  # If it is split: what it may send, once its head has rounded the shares.
 }
 
 struct Shortfall {
@@ -117,6 +119,20 @@ struct Entry {
   ingress @3 :Bool;    # Traffic enters the LSP here, by its prefix or its binding label.
   primary @4 :Action;
   backup @5 :Action;   # Used while the primary's next hop is down. Absent if there is none.
+  watches @6 :List(Watch);    # While that next hop works, the first of these that is down decides.
+  branches @7 :List(Branch);  # In place of all the actions, at the head of a split LSP.
+}
+
+struct Watch {
+  # A hop further down the primary. The host reports it to this router too, with swb_repair and swb_revert.
+  link @0 :Text;
+  neighbor @1 :Text;  # The router at its far end.
+  backup @2 :Action;  # Absent if the traffic stays on the primary here.
+}
+
+struct Branch {
+  label @0 :UInt32;   # The incoming label of another entry of this router.
+  weight @1 :UInt32;  # Its part of the flows.
 }
 
 struct Action {

@@ -1,7 +1,5 @@
 #include "rsvp-te/labels/entries.h"
 
-#include "rsvp-te/topology/hops.h"
-
 namespace swb {
 namespace {
 
@@ -28,11 +26,17 @@ LabelAction EntryMaker::alongBackup(const LabelledRoute& lsp, const Backup& back
   return action;
 }
 
+std::optional<LabelAction> EntryMaker::backupFrom(const LabelledRoute& lsp, std::size_t index, std::size_t hop) const {
+  const Backup* backup = lsp.route.backupOf(hop);
+  if (backup == nullptr || backup->leave != index) return std::nullopt;
+  return alongBackup(lsp, *backup, 0);
+}
+
 LabelEntry EntryMaker::entryAt(const LabelledRoute& lsp, std::size_t index) const {
   const Route& route = lsp.route;
   if (index >= route.hops) {
-    const Backup* backup = route.backups.data();
-    while (index >= backup->first + backup->length) ++backup;
+    const auto backup = std::ranges::find_if(
+        route.backups, [&](const Backup& other) { return index >= other.first && index - other.first < other.length; });
     return {sharedBackups_ ? LabelEntry::Role::bypass : LabelEntry::Role::detour, lsp.labels[index],
             alongBackup(lsp, *backup, index - backup->first)};
   }
@@ -41,7 +45,10 @@ LabelEntry EntryMaker::entryAt(const LabelledRoute& lsp, std::size_t index) cons
                    lsp.labels[index],
                    {route.arcs[index], nodeAt(topology_, route.primary(), next)}};
   push(entry.primary, expectedAt(lsp, next));
-  if (const Backup* backup = route.backupOf(index)) entry.backup = alongBackup(lsp, *backup, 0);
+  entry.backup = backupFrom(lsp, index, index);
+  entry.route = &route;
+  entry.labels = lsp.labels;
+  entry.index = index;
   return entry;
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "rsvp-te/labels/label_book.h"
+#include "rsvp-te/topology/hops.h"
 
 namespace swb {
 
@@ -18,13 +19,24 @@ struct LabelAction {
   [[nodiscard]] std::span<const Label> labels() const { return {stack.data(), depth}; }
 };
 
+/// A hop further down the primary, which a router must hear of because it switches for that hop or a later one.
+struct LabelWatch {
+  ArcId arc;
+  NodeId neighbor;
+  std::optional<LabelAction> backup;  // if the traffic leaves at this router
+};
+
 struct LabelEntry {
   enum class Role : std::uint8_t { ingress, transit, detour, bypass };
 
   Role role = Role::transit;
   Label in = Label::none;
   LabelAction primary{};
-  std::optional<LabelAction> backup{};
+  std::optional<LabelAction> backup{};  // for the primary's own next hop
+  // Its place, which its watches follow from.
+  const Route* route = nullptr;
+  std::span<const Label> labels{};
+  std::size_t index = 0;
 };
 
 class EntryMaker {
@@ -39,11 +51,30 @@ class EntryMaker {
     }
   }
 
+  /// In the order of the primary. While the entry's own next hop works, the first of these that is down decides.
+  template <class Visit>
+  void forEachWatch(const LabelEntry& entry, const Visit& visit) const {
+    if (entry.route == nullptr) return;
+    std::size_t last = 0;
+    for (const Backup& backup : entry.route->backups) last = backup.leave == entry.index ? backup.hop : last;
+    if (last <= entry.index) return;
+    const LabelledRoute lsp{*entry.route, entry.labels};
+    const Path primary = lsp.route.primary();
+    for (std::size_t hop = nextRouter(topology_, primary, entry.index); hop <= last;) {
+      const std::size_t next = nextRouter(topology_, primary, hop);
+      visit(LabelWatch{primary[hop], nodeAt(topology_, primary, next), backupFrom(lsp, entry.index, hop)});
+      hop = next;
+    }
+  }
+
  private:
   [[nodiscard]] LabelEntry entryAt(const LabelledRoute& lsp, std::size_t index) const;
   /// The label that node `index` of the primary expects; `none` after a penultimate-hop pop.
   [[nodiscard]] Label expectedAt(const LabelledRoute& lsp, std::size_t index) const;
   [[nodiscard]] LabelAction alongBackup(const LabelledRoute& lsp, const Backup& backup, std::size_t step) const;
+  /// The start of the backup of `hop`, if it leaves at node `index`.
+  [[nodiscard]] std::optional<LabelAction> backupFrom(const LabelledRoute& lsp, std::size_t index,
+                                                      std::size_t hop) const;
 
   const Topology& topology_;
   bool sharedBackups_;

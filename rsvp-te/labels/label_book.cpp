@@ -9,7 +9,8 @@ LabelBook::LabelBook(Memory& memory, const Topology& topology, const LabelPolicy
       sharedBackups_(policy.sharedBackups),
       otherKindHeld_(old != nullptr && old->sharedBackups_ != sharedBackups_),
       spaces_(memory),
-      tunnels_(topology.graph().arcCount(), Vec<Tunnel>(memory), memory) {
+      tunnels_(topology.graph().arcCount(), Vec<Tunnel>(memory), memory),
+      heirs_(memory) {
   spaces_.reserve(topology.nodes().size());
   for (const NodeId id : topology.nodes().ids()) {
     const NodeSpec& node = topology.node(id);
@@ -37,12 +38,15 @@ LabelBook::Tunnel& LabelBook::tunnelOn(Path path) {
       Tunnel{Vec<ArcId>(path.begin(), path.end(), memory), Vec<Label>(path.size(), Label::none, memory), 0});
 }
 
-void LabelBook::recall(const LabelledRoute& old) {
+void LabelBook::recall(const LabelledLsp& old) {
   if (!sharedBackups_ || otherKindHeld_) return;
-  for (const Backup& backup : old.route.backups) {
-    const Path path = old.route.path(backup);
-    if (std::ranges::count(path, ArcId::none) != 0) continue;
-    std::ranges::copy(old.labels.subspan(backup.first, backup.length), tunnelOn(path).labels.begin());
+  for (std::size_t i = 0; i < old.routes.size(); ++i) {
+    const LabelledRoute branch = old.branch(i);
+    for (const Backup& backup : branch.route.backups) {
+      const Path path = branch.route.path(backup);
+      if (std::ranges::count(path, ArcId::none) != 0) continue;
+      std::ranges::copy(branch.labels.subspan(backup.first, backup.length), tunnelOn(path).labels.begin());
+    }
   }
 }
 
@@ -70,21 +74,75 @@ NodeId LabelBook::labelPath(Path path, std::span<const Label> old, std::span<Lab
   return NodeId::none;
 }
 
-NodeId LabelBook::assign(const Route& route, const LabelledRoute* previous, Vec<Label>& labels) {
-  labels.assign(route.arcs.size(), Label::none);
-  const NodeId head = topology_.graph().tail(route.arcs[0]);
-  Undo giveBack([&] { freeOwn({head, route, labels}, previous); });
-  labels[0] = keepOrTake(head, previous != nullptr && previous->head == head ? previous->labels[0] : Label::none);
-  if (labels[0] == Label::none) return head;
-
-  const bool samePrimary = previous != nullptr && std::ranges::equal(previous->route.primary(), route.primary());
-  NodeId full = labelPath(route.primary(), samePrimary ? previous->labels : std::span<const Label>(), labels);
-  if (full == NodeId::none) full = labelBackups(route, samePrimary && !otherKindHeld_ ? previous : nullptr, labels);
-  if (full == NodeId::none) giveBack.dismiss();
-  return full;
+void LabelBook::matchRoutes(std::span<const Route> routes, std::span<const Route> old) {
+  heirs_.assign(old.size(), nullptr);
+  for (const bool exactly : {true, false}) {
+    for (const Route& route : routes) {
+      for (std::size_t i = 0; i < old.size() && std::ranges::count(heirs_, &route) == 0; ++i) {
+        const bool same = exactly ? old[i].samePaths(route) : std::ranges::equal(old[i].primary(), route.primary());
+        if (same && heirs_[i] == nullptr) heirs_[i] = &route;
+      }
+    }
+  }
 }
 
-NodeId LabelBook::labelBackups(const Route& route, const LabelledRoute* samePrimary, std::span<Label> labels) {
+NodeId LabelBook::assign(std::span<const Route> routes, const LabelledLsp* previous, Vec<Label>& labels) {
+  LabelledLsp lsp{topology_.graph().tail(routes[0].arcs[0]), routes, {}};
+  labels.assign(lsp.offset(routes.size()), Label::none);
+  lsp.labels = labels;
+  matchRoutes(routes, previous != nullptr ? previous->routes : std::span<const Route>());
+
+  std::size_t done = 0;
+  Undo giveBack([&] {
+    freeOwn(lsp, previous);
+    leaveTunnels(routes.first(done));
+  });
+  const bool sameHead = previous != nullptr && previous->head == lsp.head;
+  labels[0] = keepOrTake(lsp.head, sameHead ? previous->labels[0] : Label::none);
+  if (labels[0] == Label::none) return lsp.head;
+  for (; done < routes.size(); ++done) {
+    const NodeId full = labelRoute(lsp, done, previous, std::span(labels).subspan(lsp.offset(done)));
+    if (full != NodeId::none) return full;
+  }
+  giveBack.dismiss();
+  return NodeId::none;
+}
+
+NodeId LabelBook::labelRoute(const LabelledLsp& lsp, std::size_t index, const LabelledLsp* previous,
+                             std::span<Label> labels) {
+  const Route& route = lsp.routes[index];
+  const auto heir = std::ranges::find(heirs_, &route);
+  const bool inherits = previous != nullptr && heir != heirs_.end();
+  const LabelledRoute old = inherits ? previous->branch(heir - heirs_.begin()) : LabelledRoute{route, {}};
+  if (lsp.split()) {
+    labels[0] = keepOrTake(lsp.head, inherits && previous->split() ? old.labels[0] : Label::none);
+    if (labels[0] == Label::none) return lsp.head;
+  }
+  const NodeId full = labelPath(route.primary(), old.labels, labels);
+  if (full != NodeId::none) return full;
+  if (sharedBackups_) return joinTunnels(route, labels);
+  return labelDetours(route, inherits && !otherKindHeld_ ? &old : nullptr, labels);
+}
+
+NodeId LabelBook::labelDetours(const Route& route, const LabelledRoute* samePrimary, std::span<Label> labels) {
+  for (const Backup& backup : route.backups) {
+    // Hops that share a detour share its labels.
+    if (&*std::ranges::find(route.backups, backup.first, &Backup::first) != &backup) continue;
+    const Path path = route.path(backup);
+    std::span<const Label> old;
+    if (samePrimary != nullptr) {
+      const Route& before = samePrimary->route;
+      const auto same = std::ranges::find_if(
+          before.backups, [&](const Backup& other) { return std::ranges::equal(before.path(other), path); });
+      if (same != before.backups.end()) old = samePrimary->labels.subspan(same->first);
+    }
+    const NodeId full = labelPath(path, old, labels.subspan(backup.first));
+    if (full != NodeId::none) return full;
+  }
+  return NodeId::none;
+}
+
+NodeId LabelBook::joinTunnels(const Route& route, std::span<Label> labels) {
   std::size_t joined = 0;
   Undo leave([&] {
     for (const Backup& backup : std::span(route.backups).first(joined)) leaveTunnel(route.path(backup));
@@ -92,48 +150,52 @@ NodeId LabelBook::labelBackups(const Route& route, const LabelledRoute* samePrim
   for (const Backup& backup : route.backups) {
     const Path path = route.path(backup);
     const std::span<Label> own = labels.subspan(backup.first, backup.length);
-    NodeId full = NodeId::none;
-    if (!sharedBackups_) {
-      const Backup* old = samePrimary != nullptr ? samePrimary->route.backupOf(backup.hop) : nullptr;
-      const bool same = old != nullptr && std::ranges::equal(samePrimary->route.path(*old), path);
-      full = labelPath(path, same ? samePrimary->labels.subspan(old->first) : std::span<const Label>(), own);
-    } else if (Tunnel& tunnel = tunnelOn(path); tunnel.users == 0) {
+    Tunnel& tunnel = tunnelOn(path);
+    if (tunnel.users == 0) {
       Undo giveBack([&] { freeAll(path, own); });
-      full = labelPath(path, tunnel.labels, own);
+      const NodeId full = labelPath(path, tunnel.labels, own);
       if (full != NodeId::none) return full;
       giveBack.dismiss();
       std::ranges::copy(own, tunnel.labels.begin());
-      tunnel.users = 1;
-      ++joined;
     } else {
       std::ranges::copy(tunnel.labels, own.begin());
-      ++tunnel.users;
-      ++joined;
     }
-    if (full != NodeId::none) return full;
+    ++tunnel.users;
+    ++joined;
   }
   leave.dismiss();
   return NodeId::none;
 }
 
-void LabelBook::release(const LabelledRoute& gone, const LabelledRoute* staying) {
+void LabelBook::release(const LabelledLsp& gone, const LabelledLsp* staying) {
   freeOwn(gone, staying);
-  if (!sharedBackups_) return;
-  for (const Backup& backup : gone.route.backups) leaveTunnel(gone.route.path(backup));
+  leaveTunnels(gone.routes);
 }
 
-void LabelBook::freeOwn(const LabelledRoute& gone, const LabelledRoute* staying) {
-  const std::size_t count = sharedBackups_ ? gone.route.hops : gone.labels.size();
-  const Graph& graph = topology_.graph();
-  for (std::size_t i = 0; i < count; ++i) {
-    const Label label = gone.labels[i];
-    const NodeId router = graph.tail(gone.route.arcs[i]);
-    // During renewal the old plan's labels are held, so freeing one of them only takes it out of use.
-    bool stays = false;
-    for (std::size_t j = 0; staying != nullptr && !renewing_ && j < staying->labels.size(); ++j) {
-      stays = stays || (staying->labels[j] == label && graph.tail(staying->route.arcs[j]) == router);
+template <class Visit>
+void LabelBook::forEachOwn(const LabelledLsp& lsp, const Visit& visit) {
+  if (lsp.split() && lsp.labels[0] != Label::none) visit(spaces_[lsp.head], lsp.labels[0]);
+  for (std::size_t i = 0; i < lsp.routes.size(); ++i) {
+    const LabelledRoute branch = lsp.branch(i);
+    const std::size_t count = sharedBackups_ ? branch.route.hops : branch.labels.size();
+    for (std::size_t j = 0; j < count; ++j) {
+      if (branch.labels[j] != Label::none)
+        visit(spaces_[topology_.graph().tail(branch.route.arcs[j])], branch.labels[j]);
     }
-    if (label != Label::none && !stays) spaces_[router].free(label);
+  }
+}
+
+void LabelBook::freeOwn(const LabelledLsp& gone, const LabelledLsp* staying) {
+  forEachOwn(gone, [](LabelSpace& space, Label label) { space.free(label); });
+  // During renewal the old plan's labels are held, so freeing one of them only takes it out of use.
+  if (staying != nullptr && !renewing_)
+    forEachOwn(*staying, [](LabelSpace& space, Label label) { space.unfree(label); });
+}
+
+void LabelBook::leaveTunnels(std::span<const Route> routes) {
+  if (!sharedBackups_) return;
+  for (const Route& route : routes) {
+    for (const Backup& backup : route.backups) leaveTunnel(route.path(backup));
   }
 }
 

@@ -8,10 +8,28 @@
 namespace swb {
 
 /// `labels[i]` is what the router that sends on `route.arcs[i]` receives. It is `none` at a pseudonode and at the start
-/// of a backup. `labels[0]` is the binding label, which outlasts changes of path.
+/// of a backup.
 struct LabelledRoute {
-  NodeId head;
   const Route& route;
+  std::span<const Label> labels;
+};
+
+/// `labels[0]` is the binding label, which outlasts changes of path. An only route starts with it. The labels of
+/// several routes follow it, so that each starts with a binding label of its own.
+struct LabelledLsp {
+  [[nodiscard]] bool split() const { return routes.size() > 1; }
+  /// Where the labels of a route start.
+  [[nodiscard]] std::size_t offset(std::size_t index) const {
+    std::size_t first = split() ? 1 : 0;
+    for (const Route& route : routes.first(index)) first += route.arcs.size();
+    return first;
+  }
+  [[nodiscard]] LabelledRoute branch(std::size_t index) const {
+    return {routes[index], labels.subspan(offset(index), routes[index].arcs.size())};
+  }
+
+  NodeId head;
+  std::span<const Route> routes;
   std::span<const Label> labels;
 };
 
@@ -26,16 +44,16 @@ class LabelBook {
   /// Holds the labels of `old`, if given, until finishRenewal.
   LabelBook(Memory& memory, const Topology& topology, const LabelPolicy& policy, const LabelBook* old);
 
-  /// During renewal: remembers the labels of an old route's bypasses for whichever LSP uses those paths now.
-  void recall(const LabelledRoute& old);
+  /// During renewal: remembers the labels of an old LSP's bypasses for whichever LSP uses those paths now.
+  void recall(const LabelledLsp& old);
   void finishRenewal();
   void reserve(std::size_t labelsPerRouter);
 
-  /// Labels `route`, with the labels of `previous` where its paths are the same. An old arc that is gone is `none`.
+  /// Labels `routes`, with the labels of `previous` where their paths are the same. An old arc that is gone is `none`.
   /// Returns the router that has no label left, or `none`. A failure changes no label's state.
-  NodeId assign(const Route& route, const LabelledRoute* previous, Vec<Label>& labels);
+  NodeId assign(std::span<const Route> routes, const LabelledLsp* previous, Vec<Label>& labels);
   /// Frees the labels of `gone`, except those that it shares with `staying`.
-  void release(const LabelledRoute& gone, const LabelledRoute* staying);
+  void release(const LabelledLsp& gone, const LabelledLsp* staying);
 
   [[nodiscard]] bool inUse(NodeId router, Label label) const { return spaces_[router].inUse(label); }
   [[nodiscard]] bool sharedBackups() const { return sharedBackups_; }
@@ -51,9 +69,17 @@ class LabelBook {
   Tunnel& tunnelOn(Path path);
   /// Fills `labels` from the second on, preferring `old`. Returns as assign does, leaving what it took.
   NodeId labelPath(Path path, std::span<const Label> old, std::span<Label> labels);
-  NodeId labelBackups(const Route& route, const LabelledRoute* samePrimary, std::span<Label> labels);
+  /// Sets `heirs_`.
+  void matchRoutes(std::span<const Route> routes, std::span<const Route> old);
+  NodeId labelRoute(const LabelledLsp& lsp, std::size_t index, const LabelledLsp* previous, std::span<Label> labels);
+  NodeId labelDetours(const Route& route, const LabelledRoute* samePrimary, std::span<Label> labels);
+  NodeId joinTunnels(const Route& route, std::span<Label> labels);
   Label keepOrTake(NodeId router, Label old);
-  void freeOwn(const LabelledRoute& gone, const LabelledRoute* staying);
+  void freeOwn(const LabelledLsp& gone, const LabelledLsp* staying);
+  /// With each label that is the LSP's alone, and the space that it is from.
+  template <class Visit>
+  void forEachOwn(const LabelledLsp& lsp, const Visit& visit);
+  void leaveTunnels(std::span<const Route> routes);
   void leaveTunnel(Path path);
   void freeAll(Path path, std::span<const Label> labels);
 
@@ -63,6 +89,7 @@ class LabelBook {
   bool otherKindHeld_;  // the old plan's backups were of the other kind, so their labels mean something else
   IdVec<NodeId, LabelSpace> spaces_;
   IdVec<ArcId, Vec<Tunnel>> tunnels_;  // by first arc
+  Vec<const Route*> heirs_;            // for each old route, the new one that takes its labels, or null
 };
 
 }  // namespace swb

@@ -74,6 +74,14 @@ void LabelSpace::free(Label label) {
   --taken_;
 }
 
+void LabelSpace::unfree(Label label) {
+  if (inUse(label)) return;
+  const std::size_t offset = offsetOf(label);
+  words_[offset / 64].used |= bitOf(offset);
+  words_[offset / 64].resting &= ~bitOf(offset);
+  ++taken_;
+}
+
 bool LabelSpace::inUse(Label label) const {
   const std::size_t offset = offsetOf(label);
   return offset != window() && (words_[offset / 64].used & bitOf(offset)) != 0;

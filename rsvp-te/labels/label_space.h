@@ -18,6 +18,8 @@ class LabelSpace {
   /// Puts a held label back in use. Returns whether the label is now in use.
   bool keep(Label label);
   void free(Label label);
+  /// Undoes free, unless the label is in use.
+  void unfree(Label label);
   [[nodiscard]] bool inUse(Label label) const;
 
   /// Frees what is still held.

@@ -1,6 +1,7 @@
 // What planners produce and the verifier checks: plain data, so that the two share no logic.
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 
@@ -31,8 +32,9 @@ struct Demand {
 /// Hop i is arc i of the primary, which joins its nodes i and i+1. The backup of a hop into a LAN covers the hop out.
 struct Backup {
   std::uint16_t hop;
-  std::uint16_t rejoin;  // the merge point, as a node of the primary
-  std::uint32_t first;   // the path, as a range of Route::arcs
+  std::uint16_t leave;   // a node of the primary; the PLR, in the local schemes
+  std::uint16_t rejoin;  // the merge point, likewise
+  std::uint32_t first;   // the path, as a range of Route::arcs; backups with the same path share the range
   std::uint32_t length;
   bool operator==(const Backup&) const = default;
 };
@@ -57,10 +59,19 @@ struct Route {
     bandwidth = rate;
     hops = static_cast<std::uint32_t>(primaryPath.size());
   }
-  void addBackup(std::size_t hop, std::size_t rejoin, Path backupPath) {
-    backups.push_back({static_cast<std::uint16_t>(hop), static_cast<std::uint16_t>(rejoin),
-                       static_cast<std::uint32_t>(arcs.size()), static_cast<std::uint32_t>(backupPath.size())});
-    arcs.insert(arcs.end(), backupPath.begin(), backupPath.end());
+  void addBackup(std::size_t hop, std::size_t leave, std::size_t rejoin, Path backupPath) {
+    const auto index = [](std::size_t position) { return static_cast<std::uint16_t>(position); };
+    Backup added{index(hop), index(leave), index(rejoin), static_cast<std::uint32_t>(arcs.size()),
+                 static_cast<std::uint32_t>(backupPath.size())};
+    const auto twin = std::ranges::find_if(backups, [&](const Backup& other) {
+      return other.leave == leave && std::ranges::equal(path(other), backupPath);
+    });
+    if (twin != backups.end()) {
+      added.first = twin->first;
+    } else {
+      arcs.insert(arcs.end(), backupPath.begin(), backupPath.end());
+    }
+    backups.push_back(added);
   }
 
   Bandwidth bandwidth;

@@ -1,8 +1,18 @@
 #include "rsvp-te/plan/plan.h"
 
+#include "rsvp-te/labels/spread.h"
 #include "rsvp-te/model/limits.h"
 
 namespace swb {
+
+double Lsp::part() const {
+  if (!carried()) return 0;
+  Bandwidth sum;
+  for (const Route& route : outcome.routes) sum += route.bandwidth;
+  return request.part(sum);
+}
+
+double Lsp::usablePart() const { return carried() ? request.part(Spread(outcome.routes).rate()) : 0; }
 
 Plan::Books::Books(Memory& memory, const Topology& topology, const Options& options)
     : failures(memory, topology, options),
@@ -28,7 +38,7 @@ const Lsp* Plan::find(std::string_view name) const {
 
 double Plan::revenue() const {
   double sum = 0;
-  for (const auto& [name, lsp] : lsps_) sum += lsp.carried() ? lsp.request.revenue() : 0;
+  for (const auto& [name, lsp] : lsps_) sum += lsp.part() * lsp.request.revenue();
   return sum;
 }
 
@@ -36,20 +46,24 @@ double Plan::upperBound() const {
   double offered = 0;
   for (const auto& [name, lsp] : lsps_) offered += lsp.request.revenue();
   // The two sums round differently where the bound is tight.
-  return std::max(std::min(bound_, offered), revenue());
+  return std::max(std::min(bounds_.upper, offered), revenue());
 }
 
 void Plan::describe(const Lsp& lsp, Text& text) const {
   lsp.outcome.rejection.describe(*topology_, text);
   if (lsp.outcome.rejection.cause != Rejection::Cause::brokenPath) return;
   Demand demand(lsps_.get_allocator().memory());
-  lsp.request.resolve(*topology_, demand, text);
+  lsp.request.resolve(*topology_, options_.routePrimaries, demand, text);
 }
 
 void Plan::verifyAlone(std::string_view name, const Demand& demand, const Outcome& outcome) {
   Text violation;
-  if (!books_->verifier.checkShape(demand, outcome.route, violation) ||
-      !books_->verifier.checkExposure(demand, outcome.route, outcome.exposedTo, violation)) {
+  Verifier& verifier = books_->verifier;
+  const auto valid = [&](const Route& route) {
+    return verifier.checkShape(demand, route, violation) &&
+           verifier.checkExposure(demand, route, outcome.exposedTo, violation);
+  };
+  if (!verifier.checkRates(demand, outcome.routes, violation) || !std::ranges::all_of(outcome.routes, valid)) {
     throw InternalError("the plan failed verification: LSP ", Quoted{name}, ": ", violation);
   }
 }
@@ -57,7 +71,7 @@ void Plan::verifyAlone(std::string_view name, const Demand& demand, const Outcom
 Rejection Plan::admit(const LspSpec& spec, Follower& follower) {
   const Place place{"lsp", Place::kAlone, spec.name};
   Lsp fresh(pool_, Request(pool_, place, spec));
-  if (Text why; !fresh.request.resolve(*topology_, demand_, why)) throw InputError(place, why);
+  if (Text why; !fresh.request.resolve(*topology_, options_.routePrimaries, demand_, why)) throw InputError(place, why);
   fresh.head = demand_.from;
   const auto found = lsps_.find(spec.name);
   Lsp* slot = found == lsps_.end() ? nullptr : &found->second;
@@ -69,19 +83,19 @@ Rejection Plan::admit(const LspSpec& spec, Follower& follower) {
 
   Protector& protector = books_->protector;
   const Lsp* old = slot != nullptr && slot->carried() ? slot : nullptr;
-  if (old != nullptr) protector.suspend(old->outcome.route);
+  if (old != nullptr) protector.suspend(old->outcome.routes);
   Undo resume([&] {
-    if (old != nullptr) protector.resume(old->outcome.route);
+    if (old != nullptr) protector.resume(old->outcome.routes);
   });
-  if (!protector.admit(demand_, old != nullptr ? &old->outcome.route : nullptr, fresh.outcome)) {
-    return fresh.outcome.rejection;
-  }
+  const Route* widest =
+      old != nullptr ? &*std::ranges::max_element(old->outcome.routes, {}, &Route::bandwidth) : nullptr;
+  if (!protector.admit(demand_, widest, fresh.outcome)) return fresh.outcome.rejection;
   // No sweep here: the old route's bypasses must still be there to resume.
-  Undo unreserve([&] { protector.suspend(fresh.outcome.route); });
+  Undo unreserve([&] { protector.suspend(fresh.outcome.routes); });
 
-  const std::optional<LabelledRoute> before = old != nullptr ? std::optional(old->labelled()) : std::nullopt;
-  const LabelledRoute* previous = before ? &*before : nullptr;
-  const NodeId full = labels_.assign(fresh.outcome.route, previous, fresh.labels);
+  const std::optional<LabelledLsp> before = old != nullptr ? std::optional(old->labelled()) : std::nullopt;
+  const LabelledLsp* previous = before ? &*before : nullptr;
+  const NodeId full = labels_.assign(fresh.outcome.routes, previous, fresh.labels);
   if (full != NodeId::none) return {.cause = Rejection::Cause::noLabel, .node = full};
   Undo unlabel([&] { labels_.release(fresh.labelled(), previous); });
 
@@ -96,13 +110,15 @@ void Plan::commit(std::string_view name, Lsp& fresh, Lsp* slot, Follower& follow
   const Lsp* old = slot != nullptr && slot->carried() ? slot : nullptr;
   Verifier& verifier = books_->verifier;
   verifyAlone(name, demand_, fresh.outcome);
-  verifier.add(fresh.outcome.route);
-  if (old != nullptr) verifier.remove(old->outcome.route);
+  const Route& route = fresh.outcome.routes.front();
+  const std::span<const Route> replaced = old != nullptr ? old->outcome.routes : std::span<const Route>();
+  verifier.add(route);
+  for (const Route& gone : replaced) verifier.remove(gone);
   Undo uncount([&] {
-    if (old != nullptr) verifier.add(old->outcome.route);
-    verifier.remove(fresh.outcome.route);
+    for (const Route& gone : replaced) verifier.add(gone);
+    verifier.remove(route);
   });
-  if (Text violation; !verifier.checkAround(fresh.outcome.route, violation)) {
+  if (Text violation; !verifier.checkAround(route, violation)) {
     throw InternalError("the plan failed verification: LSP ", Quoted{name}, ": ", violation);
   }
 
@@ -116,13 +132,13 @@ void Plan::commit(std::string_view name, Lsp& fresh, Lsp* slot, Follower& follow
   uncount.dismiss();
 
   if (old != nullptr) {
-    const LabelledRoute staying = fresh.labelled();
+    const LabelledLsp staying = fresh.labelled();
     labels_.release(old->labelled(), &staying);
-    books_->protector.forget(old->outcome.route);
+    books_->protector.forget(old->outcome.routes);
     dropPrefix(*old);
   }
   follower.follow(old, &fresh);
-  bound_ += fresh.request.revenue();
+  bounds_ = {bounds_.upper + fresh.request.revenue()};
   *slot = std::move(fresh);
   if (!newLsp.empty()) lsps_.insert(newLsp.extract(newLsp.begin()));
   if (!newPrefix.empty()) prefixes_.insert(newPrefix.extract(newPrefix.begin()));
@@ -133,13 +149,14 @@ bool Plan::remove(std::string_view name, Follower& follower) {
   if (found == lsps_.end()) return false;
   if (const Lsp& lsp = found->second; lsp.carried()) {
     follower.prepare(&lsp, nullptr);
-    books_->protector.release(lsp.outcome.route);
-    books_->verifier.remove(lsp.outcome.route);
+    books_->protector.release(lsp.outcome.routes);
+    for (const Route& route : lsp.outcome.routes) books_->verifier.remove(route);
     labels_.release(lsp.labelled(), nullptr);
     dropPrefix(lsp);
     follower.follow(&lsp, nullptr);
   }
   lsps_.erase(found);
+  bounds_.unprotected.reset();
   return true;
 }
 

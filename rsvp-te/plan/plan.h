@@ -2,9 +2,9 @@
 // It owns its memory, so a worker can build it and hand it to the host's thread whole.
 #pragma once
 
-#include "rsvp-te/labels/label_book.h"
+#include "rsvp-te/labels/entries.h"
 #include "rsvp-te/plan/request.h"
-#include "rsvp-te/protect/protector.h"
+#include "rsvp-te/protect/planner.h"
 #include "rsvp-te/verify/verifier.h"
 #include "solver-lite/pool.h"
 
@@ -14,7 +14,11 @@ struct Lsp {
   Lsp(Memory& memory, Request wanted) : request(std::move(wanted)), outcome(memory), labels(memory) {}
 
   [[nodiscard]] bool carried() const { return !outcome.rejection; }
-  [[nodiscard]] LabelledRoute labelled() const { return {head, outcome.route, labels}; }
+  [[nodiscard]] LabelledLsp labelled() const { return {head, outcome.routes, labels}; }
+  /// The fraction of its bandwidth that is reserved.
+  [[nodiscard]] double part() const;
+  /// The fraction that it may send, which is less where the head cannot divide it exactly as reserved.
+  [[nodiscard]] double usablePart() const;
 
   Request request;
   Outcome outcome;
@@ -47,11 +51,15 @@ class Plan {
   [[nodiscard]] const Topology& topology() const { return *topology_; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const LabelBook& labels() const { return labels_; }
+  [[nodiscard]] EntryMaker entryMaker() const { return {*topology_, labels_.sharedBackups()}; }
   [[nodiscard]] const Ledger& ledger() const { return books_->ledger; }
   [[nodiscard]] const Map<String, Lsp>& lsps() const { return lsps_; }
   [[nodiscard]] const Lsp* find(std::string_view name) const;
   [[nodiscard]] double revenue() const;
   [[nodiscard]] double upperBound() const;
+  /// If it was asked for, and until a single LSP is added or removed.
+  [[nodiscard]] std::optional<double> unprotectedBound() const { return bounds_.unprotected; }
+  [[nodiscard]] const Outages& outages() const { return books_->verifier.outages(); }
   /// Adds to `text` why an LSP of this plan is rejected.
   void describe(const Lsp& lsp, Text& text) const;
 
@@ -87,7 +95,7 @@ class Plan {
   Map<String, Lsp> lsps_;
   Map<PrefixKey, const Lsp*> prefixes_;  // of carried LSPs
   Demand demand_;
-  double bound_ = 0;
+  Bounds bounds_;
 };
 
 /// Calls `visit(name, request)` in name order for each LSP that is wanted once `changes` are made to `plan`.

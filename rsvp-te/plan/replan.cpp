@@ -16,7 +16,7 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
                const LspChanges& changes)
     : scratch_(memory),
       plan_(makeOwned<Plan>(memory, memory, std::move(topology), settings.plan, old)),
-      fromScratch_(settings.fromScratch),
+      strategy_(settings.strategy),
       spareLsps_(settings.spareLsps),
       items_(scratch_),
       candidates_(scratch_),
@@ -30,17 +30,25 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
     Item& item = items_.emplace_back(Item{added->first, &added->second, nullptr});
     const Lsp* before = old != nullptr ? old->find(name) : nullptr;
     if (before == nullptr || !before->carried()) return;
-    item.past = makeOwned<Past>(scratch_, Past{plan_->topology().findNode(before->request.from()), Route(scratch_),
-                                               Vec<Label>(before->labels, scratch_)});
-    item.past->route = before->outcome.route;
-    for (ArcId& arc : item.past->route.arcs) arc = arcs[arc];
+    item.past = makeOwned<Past>(
+        scratch_, Past{plan_->topology().findNode(before->request.from()), Vec<Route>(scratch_),
+                       Vec<Label>(before->labels, scratch_),
+                       before->request.prefix() == request.prefix() && before->request.from() == request.from()});
+    for (const Route& route : before->outcome.routes) {
+      Route& copy = item.past->routes.emplace_back(scratch_);
+      copy = route;  // assignment keeps our memory, where a copy would share the old plan's
+      for (ArcId& arc : copy.arcs) arc = arcs[arc];
+    }
   });
 }
 
 Owned<Plan> Replan::run(Progress& progress, PlanSummary& summary) {
   plan_->books_ = makeOwned<Plan::Books>(plan_->pool_, plan_->pool_, plan_->topology(), plan_->options());
-  resolve();
-  plan_->bound_ += planAll(scratch_, plan_->books_->protector, candidates_, fromScratch_, progress);
+  const double unclaimed = resolve();
+  Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, progress);
+  bounds.upper += unclaimed;
+  if (bounds.unprotected) *bounds.unprotected += unclaimed;
+  plan_->bounds_ = bounds;
   label();
   verify();
   std::erase_if(plan_->prefixes_, [](const auto& claim) { return !claim.second->carried(); });
@@ -50,45 +58,54 @@ Owned<Plan> Replan::run(Progress& progress, PlanSummary& summary) {
   return std::move(plan_);
 }
 
-void Replan::resolve() {
+double Replan::resolve() {
+  double unclaimed = 0;
   candidates_.reserve(items_.size());
   owners_.reserve(items_.size());
+  for (const Item& item : items_) {
+    const auto& prefix = item.lsp->request.prefix();
+    if (prefix && item.past && item.past->samePrefix) {
+      plan_->prefixes_.emplace(Plan::PrefixKey(item.past->head, *prefix), item.lsp);
+    }
+  }
   // Those that were carried go first: they have first claim to prefixes and labels.
   for (const bool wasCarried : {true, false}) {
     for (const Item& item : items_) {
       if ((item.past != nullptr) != wasCarried) continue;
       Lsp& lsp = *item.lsp;
       Demand demand(scratch_);
-      if (Text why; !lsp.request.resolve(plan_->topology(), demand, why)) {
+      if (Text why; !lsp.request.resolve(plan_->topology(), plan_->options().routePrimaries, demand, why)) {
         lsp.outcome.rejection = {Rejection::Cause::brokenPath};
         continue;
       }
       lsp.head = demand.from;
       const auto& prefix = lsp.request.prefix();
-      if (prefix && !plan_->prefixes_.emplace(Plan::PrefixKey(lsp.head, *prefix), &lsp).second) {
+      if (prefix && plan_->prefixes_.emplace(Plan::PrefixKey(lsp.head, *prefix), &lsp).first->second != &lsp) {
         lsp.outcome.rejection = {Rejection::Cause::prefixTaken};
-        plan_->bound_ += demand.revenue;  // another plan could give it the prefix
+        unclaimed += demand.revenue;
         continue;
       }
-      candidates_.push_back({std::move(demand), wasCarried ? &item.past->route : nullptr, &lsp.outcome});
+      candidates_.push_back(
+          {std::move(demand), wasCarried ? item.past->routes : std::span<const Route>(), &lsp.outcome});
       owners_.push_back(&item);
     }
   }
+  return unclaimed;
 }
 
 void Replan::label() {
   LabelBook& book = plan_->labels_;
   for (const Item& item : items_) {
-    if (item.past) book.recall({item.past->head, item.past->route, item.past->labels});
+    if (item.past) book.recall(item.past->labelled());
   }
   for (const Item* item : owners_) {
     Lsp& lsp = *item->lsp;
     if (!lsp.carried()) continue;
-    std::optional<LabelledRoute> past;
-    if (item->past) past.emplace(LabelledRoute{item->past->head, item->past->route, item->past->labels});
-    const NodeId full = book.assign(lsp.outcome.route, past ? &*past : nullptr, lsp.labels);
+    const std::optional<LabelledLsp> past = item->past ? std::optional(item->past->labelled()) : std::nullopt;
+    const NodeId full = book.assign(lsp.outcome.routes, past ? &*past : nullptr, lsp.labels);
     if (full == NodeId::none) continue;
-    plan_->books_->protector.release(lsp.outcome.route);
+    plan_->books_->protector.release(lsp.outcome.routes);
+    lsp.outcome.routes.clear();
     lsp.outcome.rejection = {.cause = Rejection::Cause::noLabel, .node = full};
   }
   book.finishRenewal();
@@ -100,7 +117,7 @@ void Replan::verify() {
     const Lsp& lsp = *owners_[i]->lsp;
     if (!lsp.carried()) continue;
     plan_->verifyAlone(owners_[i]->name, candidates_[i].demand, lsp.outcome);
-    verifier.add(lsp.outcome.route);
+    for (const Route& route : lsp.outcome.routes) verifier.add(route);
   }
   Text violation;
   verifier.checkAll(0, violation);
@@ -119,7 +136,9 @@ void Replan::summarize(PlanSummary& summary) const {
     }
     ++summary.carried;
     summary.exposed += outcome.exposedTo.empty() ? 0 : 1;
-    summary.moved += item.past && !item.past->route.samePaths(outcome.route) ? 1 : 0;
+    summary.partial += item.lsp->usablePart() < 1 ? 1 : 0;
+    const auto same = [](const Route& x, const Route& y) { return x.samePaths(y); };
+    summary.moved += item.past && !std::ranges::is_permutation(item.past->routes, outcome.routes, same) ? 1 : 0;
   }
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "rsvp-te/plan/plan.h"
-#include "rsvp-te/protect/planner.h"
 
 namespace swb {
 
@@ -12,6 +11,7 @@ struct PlanSummary {
   double upperBound = 0;
   std::size_t carried = 0;
   std::size_t rejected = 0;
+  std::size_t partial = 0;
   std::size_t exposed = 0;
   std::size_t moved = 0;
   Vec<String> dropped;  // still wanted and carried before, but rejected now
@@ -23,7 +23,7 @@ class Replan {
  public:
   struct Settings {
     PlanSettings plan{};
-    bool fromScratch = false;
+    Strategy strategy{};
     std::size_t spareLsps = 0;  // how many admissions the plan keeps memory for
   };
 
@@ -35,9 +35,12 @@ class Replan {
  private:
   /// An LSP's place in the old plan, in the new topology's ids.
   struct Past {
+    [[nodiscard]] LabelledLsp labelled() const { return {head, routes, labels}; }
+
     NodeId head;
-    Route route;
+    Vec<Route> routes;
     Vec<Label> labels;
+    bool samePrefix;  // from the same head
   };
   struct Item {
     std::string_view name;
@@ -45,14 +48,15 @@ class Replan {
     Owned<Past> past;
   };
 
-  void resolve();
+  /// Returns the revenue of the LSPs whose prefix is taken, which another plan could give to them.
+  double resolve();
   void label();
   void verify();
   void summarize(PlanSummary& summary) const;
 
   Pool scratch_;
   Owned<Plan> plan_;
-  bool fromScratch_;
+  Strategy strategy_;
   std::size_t spareLsps_;
   Vec<Item> items_;  // in name order
   Vec<Candidate> candidates_;

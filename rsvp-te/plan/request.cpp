@@ -18,6 +18,12 @@ bool revisits(const Graph& graph, Path path, NodeId node) {
   return std::ranges::any_of(path, [&](ArcId arc) { return graph.tail(arc) == node; });
 }
 
+std::string_view take(const char*& next) {
+  const std::string_view name = next;
+  next += name.size() + 1;
+  return name;
+}
+
 }  // namespace
 
 Request::Request(Memory& memory, const Place& place, const LspSpec& spec)
@@ -44,15 +50,15 @@ Request::Request(Memory& memory, const Place& place, const LspSpec& spec)
 
 Request::Request(Memory& memory, const Request& other) : terms_(other.terms_), names_(other.names_, memory) {}
 
-bool Request::resolve(const Topology& topology, Demand& demand, Text& why) const {
+double Request::part(Bandwidth rate) const {
+  const Bandwidth asked = Bandwidth::atLeast(terms_.mbps);
+  return rate == asked ? 1 : rate.real() / asked.real();
+}
+
+bool Request::resolve(const Topology& topology, bool freePath, Demand& demand, Text& why) const {
   const char* next = names_.data();
-  const auto take = [&] {
-    const std::string_view name = next;
-    next += name.size() + 1;
-    return name;
-  };
   for (const auto& [field, end] : {std::pair("from", &demand.from), std::pair("to", &demand.to)}) {
-    const std::string_view name = take();
+    const std::string_view name = take(next);
     *end = topology.findNode(name);
     if (*end == NodeId::none) return fail(why, field, " is the unknown node ", Quoted{name});
     if (topology.isLan(*end)) return fail(why, field, " is the pseudonode ", Quoted{name});
@@ -60,12 +66,18 @@ bool Request::resolve(const Topology& topology, Demand& demand, Text& why) const
   demand.bandwidth = Bandwidth::atLeast(terms_.mbps);
   demand.revenue = terms_.revenue;
   demand.affinity = terms_.affinity;
+  if (!freePath) return resolvePath(topology, next, demand, why);
+  if (Text ignored; !resolvePath(topology, next, demand, ignored)) demand.path.clear();
+  return true;
+}
+
+bool Request::resolvePath(const Topology& topology, const char* next, Demand& demand, Text& why) const {
   demand.path.clear();
   demand.path.reserve(std::count(next, names_.data() + names_.size(), '\0'));
 
   NodeId at = demand.from;
   while (next != names_.data() + names_.size()) {
-    const Quoted name{take()};
+    const Quoted name{take(next)};
     const LinkId link = topology.findLink(name.name);
     if (link == LinkId::none) return fail(why, "path has the unknown link ", name);
     const ArcId arc = topology.arcFrom(link, at);

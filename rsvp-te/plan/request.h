@@ -27,13 +27,18 @@ class Request {
 
   [[nodiscard]] std::string_view from() const { return names_.data(); }
   [[nodiscard]] double mbps() const { return terms_.mbps; }
+  /// The fraction of its bandwidth that `rate` is.
+  [[nodiscard]] double part(Bandwidth rate) const;
   [[nodiscard]] double revenue() const { return terms_.revenue; }
   [[nodiscard]] const std::optional<Prefix>& prefix() const { return terms_.prefix; }
 
   /// Returns false, and adds the cause to `why`, if the ends or the path make no sense in `topology`.
-  bool resolve(const Topology& topology, Demand& demand, Text& why) const;
+  /// If `freePath`, such a path is left out instead.
+  bool resolve(const Topology& topology, bool freePath, Demand& demand, Text& why) const;
 
  private:
+  bool resolvePath(const Topology& topology, const char* next, Demand& demand, Text& why) const;
+
   struct Terms {
     double mbps;
     double revenue;

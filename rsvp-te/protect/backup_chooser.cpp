@@ -15,6 +15,12 @@ constexpr double kUsualPrice = 4;
 /// Dearer than any path with room. A search that finds none still names the path that lacks least.
 constexpr double kShortfallPrice = 1e9;
 
+Detour detourOf(const Route* route, const Duty& duty) {
+  const Backup* backup = route != nullptr ? route->backupOf(duty.hop) : nullptr;
+  if (backup == nullptr || !duty.allows(backup->leave, backup->rejoin)) return {};
+  return {backup->leave, backup->rejoin, route->path(*backup)};
+}
+
 }  // namespace
 
 BackupChooser::BackupChooser(Memory& memory, const Context& context)
@@ -28,26 +34,49 @@ BackupChooser::Use& BackupChooser::useOf(ArcId arc) {
   return use;
 }
 
-Rejection BackupChooser::protect(Route& route, std::span<const Duty> duties, const Affinity& affinity,
-                                 const Route* previous) {
+void BackupChooser::begin(const Route& route, const Affinity& affinity) {
   ++route_;
   bandwidth_ = route.bandwidth;
   affinity_ = affinity;
   for (std::uint32_t i = 0; i < route.hops; ++i) useOf(route.arcs[i]).position = i;
+}
+
+bool BackupChooser::copy(Route& route, std::span<const Duty> duties, const Affinity& affinity, const Route& previous) {
+  begin(route, affinity);
   for (const Duty& duty : duties) {
     if (!duty.possible) continue;
     aimAt(route, duty);
-    const Backup* old = previous != nullptr ? previous->backupOf(duty.hop) : nullptr;
-    Path path;
-    const Quote best = choose(old != nullptr && old->rejoin == duty.rejoin ? previous->path(*old) : Path(), path);
+    const Detour kept = detourOf(&previous, duty);
+    if (kept.path.empty() || quote(kept.path).price == kInfinity) return false;
+    if (bypassesTo(in_.topology.graph().head(kept.path.back()), kept.path) >= in_.options.maxBypasses) return false;
+    addDetour(in_.topology, route, duty, kept);
+  }
+  return true;
+}
+
+std::size_t BackupChooser::bypassesTo(NodeId merge, Path except) const {
+  return std::ranges::count_if(in_.bypasses.of(hop_), [&](const Bypasses::Bypass& bypass) {
+    return bypass.users != 0 && in_.topology.graph().head(bypass.path.back()) == merge &&
+           !std::ranges::equal(bypass.path, except);
+  });
+}
+
+Rejection BackupChooser::protect(Route& route, std::span<const Duty> duties, const Affinity& affinity,
+                                 const Route* previous) {
+  begin(route, affinity);
+  for (const Duty& duty : duties) {
+    if (!duty.possible) continue;
+    aimAt(route, duty);
+    Detour detour;
+    const Quote best = choose(route.primary(), detourOf(previous, duty), detour);
     if (best.price == kInfinity) return {.cause = Rejection::Cause::bypassLimit, .hop = hop_};
     const Shortfall& lack = best.shortfall;
     // The shortfall is exact unless the LSP itself uses that arc; then the ledger decides.
     if (lack.arc != ArcId::none && uses_[lack.arc].route != route_) {
       return {Rejection::Cause::capacity, lack.arc, hop_, NodeId::none, in_.failures[lack.failure], lack.missing};
     }
-    route.addBackup(duty.hop, duty.rejoin, path);
-    for (const ArcId arc : path) ++useOf(arc).backups;
+    addDetour(in_.topology, route, duty, detour);
+    for (const ArcId arc : detour.path) ++useOf(arc).backups;
   }
   return {};
 }
@@ -56,10 +85,9 @@ void BackupChooser::aimAt(const Route& route, const Duty& duty) {
   const Path primary = route.primary();
   duty_ = duty;
   hop_ = primary[duty.hop];
-  merge_ = nodeAt(in_.topology, primary, duty.rejoin);
   threats_.clear();
-  for (const FailureId id : in_.coverage.threats(primary, duty)) {
-    Threat threat{id, duty.avoids(in_.failures[id]), true, false};
+  for (const auto [id, avoided] : in_.coverage.threats(primary, duty)) {
+    Aim threat{id, avoided, true, false};
     std::size_t at = 0;
     for (const Backup& earlier : route.backups) {
       const ArcId last = primary[nextRouter(in_.topology, primary, earlier.hop) - 1];
@@ -72,16 +100,16 @@ void BackupChooser::aimAt(const Route& route, const Duty& duty) {
   }
 }
 
-inline BackupChooser::Quote BackupChooser::quote(ArcId arc, bool newBypass) const {
-  if (!mayUse(in_.topology, arc, affinity_, merge_)) return {kInfinity};
+inline BackupChooser::Quote BackupChooser::quote(ArcId arc, NodeId merge, bool newBypass) const {
+  if (!mayUse(in_.topology, arc, affinity_, merge)) return {kInfinity};
   const Use use = uses_[arc].route == route_ ? uses_[arc] : Use{};
   const bool onPrimary = use.position != UINT32_MAX;
-  const bool twice = onPrimary && (use.position < duty_.hop || use.position >= duty_.rejoin);
+  const bool twice = onPrimary && !duty_.flexible && (use.position < duty_.hop || use.position >= duty_.rejoin);
 
   // The most that the arc would carry above its working load, in the failures that start this backup.
   auto worst = FailureId::none;
   Bandwidth shift;
-  for (const Threat& threat : threats_) {
+  for (const Aim& threat : threats_) {
     if (in_.failures.kills(threat.id, arc)) {
       if (threat.avoided) return {kInfinity};
     } else if (threat.arrives) {
@@ -98,6 +126,7 @@ inline BackupChooser::Quote BackupChooser::quote(ArcId arc, bool newBypass) cons
   const Bandwidth left = in_.ledger.capacity(arc) - in_.ledger.working(arc) - shift;
   const double unit = bandwidth_.real() + 1;
   if (left < Bandwidth()) return {kShortfallPrice * (1 - left.real() / unit), {arc, worst, -left}};
+  if (!priced_) return {1};
 
   const Forecast& forecast = in_.forecast[arc];
   const Bandwidth added = shift - in_.ledger.spare(arc) - (onPrimary ? bandwidth_ : Bandwidth());
@@ -117,45 +146,41 @@ inline BackupChooser::Quote BackupChooser::quote(ArcId arc, bool newBypass) cons
 
 BackupChooser::Quote BackupChooser::quote(Path path) const {
   if (in_.options.maxHops != 0 && path.size() > in_.options.maxHops) return {kInfinity};
+  if (std::ranges::count(path, ArcId::none) != 0) return {kInfinity};
   Quote total;
   for (const ArcId arc : path) {
-    if (arc == ArcId::none) return {kInfinity};
-    const Quote part = quote(arc, false);
+    const Quote part = quote(arc, in_.topology.graph().head(path.back()), false);
     total.price += part.price;
     if (part.shortfall.missing > total.shortfall.missing) total.shortfall = part.shortfall;
   }
   return total;
 }
 
-BackupChooser::Quote BackupChooser::choose(Path kept, Path& path) {
-  const bool facility = in_.options.scheme == Scheme::facility;
+BackupChooser::Quote BackupChooser::choose(Path primary, const Detour& kept, Detour& detour) {
+  const NodeId merge = nodeAt(in_.topology, primary, duty_.rejoin);
   Quote best{kInfinity};
-  std::size_t inUse = 0;
-  bool keptInUse = false;
   for (const Bypasses::Bypass& bypass : in_.bypasses.of(hop_)) {
-    if (bypass.users == 0 || in_.topology.graph().head(bypass.path.back()) != merge_) continue;
-    ++inUse;
-    keptInUse = keptInUse || std::ranges::equal(bypass.path, kept);
+    if (bypass.users == 0 || in_.topology.graph().head(bypass.path.back()) != merge) continue;
     const Quote shared = quote(bypass.path);
     if (shared.price < best.price) {
       best = shared;
-      path = bypass.path;
+      detour = {duty_.hop, duty_.rejoin, bypass.path};
     }
   }
-  const bool mayOpen = !facility || inUse < in_.options.maxBypasses;
-  if (!kept.empty() && (keptInUse || mayOpen)) {
-    const Quote same = quote(kept);
+  if (!kept.path.empty() && bypassesTo(merge, kept.path) < in_.options.maxBypasses) {
+    const Quote same = quote(kept.path);
     if (same.price < kShortfallPrice) {
-      path = kept;
+      detour = kept;
       return same;
     }
   }
-  if (best.price < kShortfallPrice || !mayOpen) return best;
+  if (best.price < kShortfallPrice || bypassesTo(merge, {}) >= in_.options.maxBypasses) return best;
 
-  const PathQuery query{in_.topology.graph().tail(hop_), merge_, in_.options.maxHops, kUsualPrice};
-  if (in_.finder.find(query, [&](ArcId arc) { return quote(arc, facility).price; }) == kInfinity) return best;
-  path = in_.finder.path();
-  return quote(path);
+  const auto price = [&](ArcId arc, NodeId end) { return quote(arc, end, limitsBypasses(in_.options)).price; };
+  const Detour found = in_.detours.find(primary, duty_, priced_ ? kUsualPrice : 1, price);
+  if (found.path.empty()) return best;
+  detour = found;
+  return quote(detour.path);
 }
 
 }  // namespace swb

@@ -24,7 +24,7 @@ class BackupChooser {
     const Bypasses& bypasses;
     const IdVec<ArcId, Forecast>& forecast;
     Coverage& coverage;
-    PathFinder& finder;
+    DetourFinder& detours;
   };
 
   BackupChooser(Memory& memory, const Context& context);
@@ -32,9 +32,14 @@ class BackupChooser {
   /// Adds a backup to `route` for every duty that is possible. Those of `previous`, a route with the same primary, stay
   /// where they still serve. The ledger has the last word: where failures overlap, the loads here are estimates.
   Rejection protect(Route& route, std::span<const Duty> duties, const Affinity& affinity, const Route* previous);
+  /// Gives `route` the backups of `previous`. Returns false unless each does its duty. It does not ask for room.
+  bool copy(Route& route, std::span<const Duty> duties, const Affinity& affinity, const Route& previous);
+
+  /// Without prices, each backup is the shortest that has room.
+  void setPriced(bool priced) { priced_ = priced; }
 
  private:
-  struct Threat {
+  struct Aim {
     FailureId id;
     bool avoided;
     bool arrives;  // the traffic gets as far as this hop
@@ -51,22 +56,25 @@ class BackupChooser {
     Shortfall shortfall{};
   };
 
+  void begin(const Route& route, const Affinity& affinity);
+  /// How many bypasses from this hop to `merge` are in use, other than one on `except`.
+  [[nodiscard]] std::size_t bypassesTo(NodeId merge, Path except) const;
   void aimAt(const Route& route, const Duty& duty);
   Use& useOf(ArcId arc);
-  [[nodiscard]] Quote quote(ArcId arc, bool newBypass) const;
+  [[nodiscard]] Quote quote(ArcId arc, NodeId merge, bool newBypass) const;
   [[nodiscard]] Quote quote(Path path) const;
-  /// Sets `path` to the best backup, which may lack room.
-  Quote choose(Path kept, Path& path);
+  /// Sets `detour` to the best backup, which may lack room.
+  Quote choose(Path primary, const Detour& kept, Detour& detour);
 
   Context in_;
   IdVec<ArcId, Use> uses_;
-  Vec<Threat> threats_;
+  Vec<Aim> threats_;
   std::uint64_t route_ = 0;
   Duty duty_;
   ArcId hop_ = ArcId::none;
-  NodeId merge_ = NodeId::none;
   Bandwidth bandwidth_;
   Affinity affinity_;
+  bool priced_ = true;
 };
 
 }  // namespace swb

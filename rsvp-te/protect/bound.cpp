@@ -34,15 +34,21 @@ double clearingPrice(std::span<Bid> bids, double capacity) {
 
 }  // namespace
 
-double revenueBound(Memory& memory, const Topology& topology, std::span<const Demand* const> demands) {
+double revenueBound(Roster& roster) {
+  Memory& memory = roster.memory();
+  const Topology& topology = roster.protector().topology();
+  const std::span<const Turn> turns = roster.turns();
+  const auto pathOf = [&](const Demand& demand) {
+    return roster.protector().pinned(demand) ? Path(demand.path) : Path();
+  };
   const Graph& graph = topology.graph();
   IdVec<ArcId, Vec<std::uint32_t>> users(graph.arcCount(), Vec<std::uint32_t>(memory), memory);
   IdVec<ArcId, double> excess(graph.arcCount(), 0, memory);
-  for (std::uint32_t i = 0; i < demands.size(); ++i) {
-    if (demands[i]->bandwidth == Bandwidth()) continue;
-    for (const ArcId arc : demands[i]->path) {
+  for (std::uint32_t i = 0; i < turns.size(); ++i) {
+    if (turns[i].demand().bandwidth == Bandwidth()) continue;
+    for (const ArcId arc : pathOf(turns[i].demand())) {
       users[arc].push_back(i);
-      excess[arc] += demands[i]->bandwidth.real();
+      excess[arc] += turns[i].demand().bandwidth.real();
     }
   }
   Vec<ArcId> crowded(memory);
@@ -56,7 +62,7 @@ double revenueBound(Memory& memory, const Topology& topology, std::span<const De
   IdVec<ArcId, double> prices(graph.arcCount(), 0, memory);
   const auto pathPrice = [&](const Demand& demand) {
     double sum = 0;
-    for (const ArcId arc : demand.path) sum += prices[arc];
+    for (const ArcId arc : pathOf(demand)) sum += prices[arc];
     return sum;
   };
   Vec<Bid> bids(memory);
@@ -65,7 +71,7 @@ double revenueBound(Memory& memory, const Topology& topology, std::span<const De
       prices[arc] = 0;
       bids.clear();
       for (const std::uint32_t user : users[arc]) {
-        const Demand& demand = *demands[user];
+        const Demand& demand = turns[user].demand();
         bids.push_back({demand.revenue / demand.bandwidth.real() - pathPrice(demand), demand.bandwidth.real()});
       }
       prices[arc] = clearingPrice(bids, topology.capacity(arc).real());
@@ -74,8 +80,9 @@ double revenueBound(Memory& memory, const Topology& topology, std::span<const De
 
   double bound = 0;
   for (const ArcId arc : crowded) bound += prices[arc] * topology.capacity(arc).real();
-  for (const Demand* demand : demands) {
-    bound += std::max(demand->revenue - demand->bandwidth.real() * pathPrice(*demand), 0.0);
+  for (const Turn& turn : turns) {
+    const Demand& demand = turn.demand();
+    bound += std::max(demand.revenue - demand.bandwidth.real() * pathPrice(demand), 0.0);
   }
   return bound;
 }

@@ -1,8 +1,11 @@
 #pragma once
 
+#include "rsvp-te/model/options.h"
 #include "rsvp-te/model/route.h"
 
 namespace swb {
+
+inline bool limitsBypasses(const Options& options) { return options.scheme == Scheme::facility && !options.split; }
 
 /// The facility bypasses in use, filed under the interface that they protect.
 class Bypasses {

@@ -1,37 +1,22 @@
 #pragma once
 
-#include "rsvp-te/topology/failures.h"
-#include "solver-lite/shortest_path.h"
+#include "rsvp-te/protect/detours.h"
 
 namespace swb {
-
-/// What the backup of one hop must do: the most that the topology allows, capacity aside.
-struct Duty {
-  std::size_t hop = 0;
-  std::size_t next = 0;  // the next router, as a node of the primary
-  std::size_t rejoin = 0;
-  bool possible = false;
-  bool avoidsNode = false;
-  bool avoidsSrlgs = false;
-  bool complete = false;  // it covers all that could have been asked
-
-  [[nodiscard]] bool avoids(Failure failure) const {
-    if (failure.kind == Failure::Kind::node) return avoidsNode;
-    return possible && (failure.kind != Failure::Kind::srlg || avoidsSrlgs);
-  }
-};
 
 /// Decides each hop's duty. It falls back from node and groups to node, to groups, to the link, to nothing.
 class Coverage {
  public:
   Coverage(Memory& memory, const Topology& topology, const FailureModel& failures, const Options& options,
-           PathFinder& finder);
+           DetourFinder& detours);
 
-  /// One for each router hop of `primary`, which must not be the finder's own path. They last until the next call.
+  /// Those of all of `primary`, which must not be a finder's own path. They last until the next call.
   std::span<const Duty> duties(Path primary, const Affinity& affinity);
+  /// In the local schemes this reads only the hop, whether another follows, and where the backup would end.
+  Duty dutyOf(Path primary, std::size_t hop, const Affinity& affinity);
 
   /// The failures, other than the PLR's own, in which the PLR sees its next hop gone. They last until the next call.
-  std::span<const FailureId> threats(Path primary, const Duty& duty);
+  std::span<const Threat> threats(Path primary, const Duty& duty);
 
   struct Gap {
     std::size_t hop;
@@ -53,16 +38,17 @@ class Coverage {
     std::uint8_t level = 0;
   };
 
-  Duty dutyOf(Path primary, std::size_t hop, const Affinity& affinity);
-  [[nodiscard]] Duty atLevel(Path primary, std::size_t hop, unsigned level) const;
+  [[nodiscard]] bool avoids(Path primary, const Duty& duty, FailureId id) const;
+  Duty atLevel(Path primary, std::size_t hop, unsigned level);
+  std::uint8_t bestLevel(Path primary, const Duty& full, const Affinity& affinity);
   bool feasible(Path primary, const Duty& duty, const Affinity& affinity);
 
   const Topology& topology_;
   const FailureModel& failures_;
   Options options_;
-  PathFinder& finder_;
+  DetourFinder& detours_;
   Vec<Duty> duties_;
-  Vec<FailureId> threats_;
+  Vec<Threat> threats_;
   Vec<Remembered> memo_;  // direct-mapped, so that it never grows
 };
 

@@ -1,118 +1,186 @@
 #include "rsvp-te/protect/planner.h"
 
-#include <algorithm>
-#include <cmath>
-
 #include "rsvp-te/protect/bound.h"
+#include "rsvp-te/protect/local_search.h"
+#include "rsvp-te/protect/optimum/bypass_choice.h"
+#include "rsvp-te/protect/optimum/proposals.h"
+#include "rsvp-te/protect/published.h"
 
 namespace swb {
 namespace {
 
-constexpr std::size_t kLspsPerReport = 256;
+/// Work at effort 2, in the units of Lp::work.
+constexpr std::uint64_t kLeastWork = Lp::kWorkPerSecond;
+/// The LP is tried only if it may take this much work for each arc of the primaries.
+constexpr std::uint64_t kLpWorkPerArc = 20'000;
+/// The local search takes this much for each such arc at effort 2, so small networks are done soon.
+constexpr std::uint64_t kSearchWorkPerArc = 10'000;
+/// The exact optimum is worth this many times the work.
+constexpr std::uint64_t kExactFactor = 64;
+/// Among LSPs that just pay their way at the LP's prices, those that it carries go first.
+constexpr double kShareRank = 0.1;
+constexpr double kOptimal = 1 - 1e-6;
 
-struct Turn {
-  Candidate* candidate;
-  Vec<ArcId> found;  // the nominal path, where the demand states none
-  double merit = 0;
+/// Reports a part of the job, and remembers having been told to stop.
+class Phases final : public Progress {
+ public:
+  explicit Phases(Progress& whole) : whole_(whole) {}
 
-  [[nodiscard]] Path path() const { return found.empty() ? Path(candidate->demand.path) : Path(found); }
+  Progress& upTo(double end) {
+    start_ = std::exchange(end_, end);
+    return *this;
+  }
+  bool report(double done) override {
+    stopped_ = !whole_.report(start_ + (end_ - start_) * done) || stopped_;
+    return !stopped_;
+  }
+  [[nodiscard]] bool stopped() const { return stopped_; }
+
+ private:
+  Progress& whole_;
+  double start_ = 0;
+  double end_ = 0;
+  bool stopped_ = false;
 };
 
-/// Rejects the candidates that no plan could carry, and gives the others a turn.
-Vec<Turn> screen(Memory& memory, Protector& protector, std::span<Candidate> candidates) {
-  Vec<Turn> turns(memory);
-  turns.reserve(candidates.size());
-  for (Candidate& candidate : candidates) {
-    const Path path = protector.nominalPath(candidate.demand);
-    const bool pinned = !candidate.demand.path.empty();
-    const Rejection rejection = protector.screen(candidate.demand, path);
-    const bool hopeless = rejection.certain() && (pinned || path.empty());
-    candidate.outcome->rejection = hopeless ? rejection : Rejection{Rejection::Cause::cancelled};
-    if (hopeless) continue;
-    turns.push_back({&candidate, Vec<ArcId>(memory)});
-    if (!pinned) turns.back().found.assign(path.begin(), path.end());
-  }
-  return turns;
-}
+class Planner {
+ public:
+  Planner(Roster& roster, const Strategy& strategy, Progress& progress)
+      : roster_(roster),
+        protector_(roster.protector()),
+        strategy_(strategy),
+        phases_(progress),
+        scale_(std::uint64_t{1} << 2 * (std::max(strategy.effort, 2U) - 2)),
+        ranks_(roster.turns().size(), 0, roster.memory()) {}
 
-void forecast(Protector& protector, std::span<const Turn> turns) {
-  IdVec<ArcId, Forecast>& arcs = protector.forecast();
-  // The offered load gathers in `scarcity`: a sum of demands may not fit an integer.
-  for (const Turn& turn : turns) {
-    for (const ArcId arc : turn.path()) arcs[arc].scarcity += turn.candidate->demand.bandwidth.real();
+  Bounds run() {
+    bounds_.upper = revenueBound(roster_);
+    if (!strategy_.fromScratch) roster_.placeCarried();
+    if (strategy_.method == Method::best) {
+      planOurs();
+    } else {
+      planAsPublished();
+    }
+    return bounds_;
   }
-  for (const ArcId arc : arcs.ids()) {
-    const double offered = arcs[arc].scarcity;
-    const double capacity = protector.topology().capacity(arc).real();
-    // A full link keeps about half of its capacity for backups.
-    arcs[arc].working = Bandwidth(static_cast<std::int64_t>(std::min(offered, capacity / 2)));
-    const double pressure = std::min(offered / (capacity + 1), 16.0);
-    arcs[arc].scarcity = pressure * std::sqrt(pressure) + 0.01;
-  }
-}
 
-/// Best first: most revenue for the scarce capacity that the primary takes.
-void rank(Protector& protector, Vec<Turn>& turns) {
-  for (Turn& turn : turns) {
-    const Demand& demand = turn.candidate->demand;
-    double taken = 0;
-    for (const ArcId arc : turn.path()) taken += protector.forecast()[arc].scarcity;
-    turn.merit = demand.bandwidth == Bandwidth() ? kInfinity : demand.revenue / demand.bandwidth.real() / taken;
+ private:
+  void fallBack() {
+    if (!strategy_.fromScratch) return;
+    roster_.clear();
+    roster_.placeCarried();
   }
-  std::sort(turns.begin(), turns.end(), [](const Turn& x, const Turn& y) {
-    return x.merit != y.merit ? x.merit > y.merit : x.candidate < y.candidate;
-  });
-}
 
-bool carried(const Candidate& candidate) { return !candidate.outcome->rejection; }
+  void planAsPublished() {
+    Relaxation relaxation(roster_, Relaxation::Kind::unprotected);
+    if (!solveUnprotected(relaxation, phases_.upTo(1))) return fallBack();
+    const auto round = strategy_.method == Method::rounding ? roundAtRandom : roundToHalfCapacity;
+    round(roster_, proposeRoutes(roster_, relaxation.master()));
+  }
 
-void placeCarried(Protector& protector, std::span<const Turn> turns) {
-  // All that can stay is in the ledger before anything that must move can take its room.
-  for (const Turn& turn : turns) {
-    Candidate& lsp = *turn.candidate;
-    if (lsp.previous != nullptr) protector.keep(lsp.demand, *lsp.previous, *lsp.outcome);
+  bool solveUnprotected(Relaxation& relaxation, Progress& progress) {
+    const bool finished = relaxation.solve(kLeastWork * scale_ * kExactFactor, progress);
+    bounds_.upper = std::min(bounds_.upper, relaxation.bound());
+    if (strategy_.unprotectedBound && relaxation.converged()) bounds_.unprotected = relaxation.bound();
+    return finished;
   }
-  for (const Turn& turn : turns) {
-    Candidate& lsp = *turn.candidate;
-    if (lsp.previous != nullptr && !carried(lsp)) protector.admit(lsp.demand, lsp.previous, *lsp.outcome);
-  }
-}
 
-/// Returns false if told to stop.
-bool placeRest(Protector& protector, std::span<const Turn> turns, Progress& progress, double from, double to) {
-  for (std::size_t i = 0; i < turns.size(); ++i) {
-    const double done = from + (to - from) * static_cast<double>(i) / static_cast<double>(turns.size());
-    if (i % kLspsPerReport == 0 && !progress.report(done)) return false;
-    Candidate& lsp = *turns[i].candidate;
-    if (!carried(lsp)) protector.admit(lsp.demand, nullptr, *lsp.outcome);
+  void planOurs() {
+    const bool free = std::ranges::none_of(roster_.turns(), &Turn::carried);
+    const bool split = protector_.options().split;
+    const std::uint64_t work = kLeastWork * scale_ * (split ? kExactFactor : 1);
+    const bool improves = free && strategy_.effort > Strategy::kFirstPlan && work / kLpWorkPerArc >= roster_.size();
+    if (!roster_.placeRest(phases_.upTo(improves ? 0.05 : 0.8))) return fallBack();
+    if (strategy_.unprotectedBound) {
+      Relaxation relaxation(roster_, Relaxation::Kind::unprotected);
+      solveUnprotected(relaxation, phases_.upTo(improves ? 0.1 : 0.9));
+    }
+    if (improves && !optimal()) {
+      followLp(work);
+      if (!split && !phases_.stopped()) {
+        const std::uint64_t share = std::min(work / 4, kSearchWorkPerArc * scale_ * roster_.size());
+        searchLocally(roster_, ranks_, share / Protector::kWorkPerStep, bounds_.upper * kOptimal, phases_.upTo(0.9));
+      }
+      boundFreePrimaries(work / 2);
+    }
+    // This restates each shortfall against the full ledger.
+    Progress unstoppable;
+    roster_.placeRest(unstoppable);
   }
-  return true;
-}
+
+  [[nodiscard]] bool optimal() const { return roster_.revenue() >= bounds_.upper * (1 - 1e-9); }
+
+  /// Where primaries may move, the LP that guided the plan proves little or nothing.
+  void boundFreePrimaries(std::uint64_t work) {
+    const auto pinned = [&](const Turn& turn) { return protector_.pinned(turn.demand()); };
+    if (phases_.stopped() || optimal() || std::ranges::all_of(roster_.turns(), pinned)) return;
+    const Options& options = protector_.options();
+    // With head-end switching, the search for primaries proves less than leaving protection out does.
+    const bool protects = !options.routePrimaries && !switchesUpstream(options.scheme);
+    Relaxation relaxation(roster_, protects ? Relaxation::Kind::anyPrimaries : Relaxation::Kind::unprotected);
+    relaxation.solve(std::min(work, kLeastWork * scale_ / 2), phases_.upTo(1));
+    bounds_.upper = std::min(bounds_.upper, relaxation.bound());
+  }
+
+  void followLp(std::uint64_t work) {
+    const bool limited = limitsBypasses(protector_.options());
+    Relaxation relaxation(roster_, protector_.options().routePrimaries ? Relaxation::Kind::anyPrimaries
+                                                                       : Relaxation::Kind::presentPrimaries);
+    const bool finished = relaxation.solve(limited ? work / 2 : work, phases_.upTo(limited ? 0.4 : 0.7));
+    bounds_.upper = std::min(bounds_.upper, relaxation.bound());
+    if (!finished || (limited && !limitBypasses(roster_, relaxation, work, phases_.upTo(0.7)))) return;
+
+    const Vec<Vec<Route>> proposals = proposeRoutes(roster_, relaxation.master());
+    Vec<std::size_t> order(roster_.memory());
+    for (std::size_t i = 0; i < proposals.size(); ++i) {
+      Bandwidth rate;
+      for (const Route& route : proposals[i]) rate += route.bandwidth;
+      const double share = rate.real() / (roster_.turns()[i].demand().bandwidth.real() + 1e-9);
+      ranks_[i] = std::clamp(relaxation.margin(i), -1.0, 1.0) + share * kShareRank;
+      order.push_back(i);
+    }
+    std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair(-ranks_[i], i); });
+    roster_.keepBetter([&] { place(proposals, order); });
+  }
+
+  /// First those that the LP carries whole on one route, which fit together, and then the rest.
+  void place(std::span<const Vec<Route>> proposals, std::span<const std::size_t> order) {
+    for (const std::size_t i : order) {
+      const Turn& turn = roster_.turns()[i];
+      if (!proposals[i].empty() && proposals[i][0].bandwidth == turn.demand().bandwidth) {
+        protector_.keep(turn.demand(), proposals[i][0], turn.outcome());
+      }
+    }
+    for (const std::size_t i : order) {
+      const Turn& turn = roster_.turns()[i];
+      if (turn.carried() || proposals[i].empty()) continue;
+      if (!protector_.options().split) {
+        protector_.admit(turn.demand(), proposals[i].data(), turn.outcome());
+        continue;
+      }
+      for (const Route& route : proposals[i]) protector_.addPart(route, turn.outcome());
+    }
+    for (const std::size_t i : order) {
+      const Turn& turn = roster_.turns()[i];
+      if (!turn.carried()) protector_.admit(turn.demand(), nullptr, turn.outcome());
+    }
+  }
+
+  Roster& roster_;
+  Protector& protector_;
+  Strategy strategy_;
+  Phases phases_;
+  std::uint64_t scale_;
+  Vec<double> ranks_;
+  Bounds bounds_;
+};
 
 }  // namespace
 
-double planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, bool fromScratch,
+Bounds planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, const Strategy& strategy,
                Progress& progress) {
-  Vec<Turn> turns = screen(memory, protector, candidates);
-  forecast(protector, turns);
-  Vec<const Demand*> demands(memory);
-  demands.reserve(turns.size());
-  for (const Turn& turn : turns) demands.push_back(&turn.candidate->demand);
-  const double bound = revenueBound(memory, protector.topology(), demands);
-
-  rank(protector, turns);
-  if (!fromScratch) placeCarried(protector, turns);
-  if (placeRest(protector, turns, progress, 0, 0.8)) {
-    // A second round restates each shortfall against the full ledger.
-    placeRest(protector, turns, progress, 0.8, 1);
-  } else if (fromScratch) {
-    for (const Turn& turn : turns) {
-      if (carried(*turn.candidate)) protector.release(turn.candidate->outcome->route);
-      turn.candidate->outcome->rejection = {Rejection::Cause::cancelled};
-    }
-    placeCarried(protector, turns);
-  }
-  return bound;
+  Roster roster(memory, protector, candidates);
+  return Planner(roster, strategy, progress).run();
 }
 
 }  // namespace swb

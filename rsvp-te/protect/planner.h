@@ -7,14 +7,19 @@ namespace swb {
 
 struct Candidate {
   Demand demand;
-  const Route* previous;  // in the plan before, if it was carried
+  std::span<const Route> previous;  // in the plan before, if it was carried
   Outcome* outcome;
 };
 
-/// Decides every candidate, and returns a bound on the revenue of any plan for them. Ties go by the order given.
-/// Those with a previous route come first and move as little as they can, unless planning is `fromScratch`.
-/// If the job is told to stop, they are placed that way all the same.
-double planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, bool fromScratch,
+struct Bounds {
+  double upper = 0;                     // on the revenue of any plan for these candidates and options
+  std::optional<double> unprotected{};  // the splittable optimum with no protection at all, if it was asked for
+};
+
+/// Decides every candidate. Ties go by the order given.
+/// Those with previous routes come first and move as little as they can, unless planning is from scratch.
+/// If the job is told to stop before it has a plan, they are placed that way all the same.
+Bounds planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, const Strategy& strategy,
                Progress& progress);
 
 }  // namespace swb

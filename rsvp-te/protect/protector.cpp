@@ -19,10 +19,11 @@ Protector::Protector(Memory& memory, const Topology& topology, const FailureMode
       options_(options),
       ledger_(ledger),
       finder_(memory, topology.graph(), options.maxHops),
-      coverage_(memory, topology, failures, options, finder_),
+      detours_(topology, options.maxHops, finder_, memory),
+      coverage_(memory, topology, failures, options, detours_),
       bypasses_(memory, topology.graph().arcCount()),
       forecast_(topology.graph().arcCount(), Forecast{}, memory),
-      chooser_(memory, {topology, failures, options_, ledger, bypasses_, forecast_, coverage_, finder_}),
+      chooser_(memory, {topology, failures, options_, ledger, bypasses_, forecast_, coverage_, detours_}),
       replay_(memory, topology, failures),
       draft_(memory),
       nominal_(memory),
@@ -38,55 +39,97 @@ Protector::Protector(Memory& memory, const Topology& topology, const FailureMode
 }
 
 bool Protector::admit(const Demand& demand, const Route* previous, Outcome& outcome) {
-  outcome.rejection = demand.path.empty() ? placeAnywhere(demand, previous) : place(demand, demand.path, previous);
+  // The chooser's loads are estimates, and could move a route that fits.
+  if (previous != nullptr && keep(demand, *previous, outcome)) return true;
+  outcome.rejection = pinned(demand) ? place(demand, demand.path, previous) : placeAnywhere(demand, previous);
   if (!outcome.rejection) outcome.rejection = commit(outcome);
   return !outcome.rejection;
 }
 
 bool Protector::keep(const Demand& demand, const Route& previous, Outcome& outcome) {
   const Path primary = previous.primary();
-  if (demand.path.empty() ? !joinsEnds(demand, primary) || needlessWeakness(demand, primary) != ArcId::none
-                          : !std::ranges::equal(demand.path, primary)) {
+  if (pinned(demand) ? !std::ranges::equal(demand.path, primary)
+                     : !joinsEnds(demand, primary) || needlessWeakness(demand, primary) != ArcId::none) {
     return false;
   }
-  if (place(demand, primary, &previous) || !draft_.samePaths(previous)) return false;
+  if (checkPolicy(demand, primary)) return false;
+  const std::span<const Duty> duties = coverage_.duties(primary, demand.affinity);
+  draft_.start(demand.bandwidth, primary);
+  if (checkExposure(primary, duties) || !chooser_.copy(draft_, duties, demand.affinity, previous)) return false;
+  if (!draft_.samePaths(previous)) return false;
   outcome.rejection = commit(outcome);
   return !outcome.rejection;
 }
 
-void Protector::suspend(const Route& route) {
-  replay_.run(route);
-  ledger_.release(replay_.footprint());
-  if (options_.scheme == Scheme::facility) bypasses_.remove(route);
+void Protector::addPart(const Route& part, Outcome& outcome) {
+  draft_ = part;
+  while (draft_.bandwidth > Bandwidth()) {
+    replay_.run(draft_);
+    const auto shortfall = ledger_.reserve(replay_.footprint());
+    if (!shortfall) break;
+    draft_.bandwidth -= shortfall->missing;
+  }
+  if (draft_.bandwidth <= Bandwidth()) return;
+  Undo unreserve([&] { ledger_.release(replay_.footprint()); });
+  if (outcome.rejection) {
+    outcome.routes.clear();
+    outcome.exposedTo.clear();
+  }
+  for (const Failure failure : replay_.exposedTo()) {
+    if (std::ranges::count(outcome.exposedTo, failure) == 0) outcome.exposedTo.push_back(failure);
+  }
+  outcome.routes.emplace_back(outcome.routes.get_allocator().memory()) = draft_;
+  outcome.rejection = {};
+  unreserve.dismiss();
 }
 
-void Protector::resume(const Route& route) {
-  replay_.run(route);
-  ledger_.restore(replay_.footprint());
-  if (options_.scheme == Scheme::facility) bypasses_.add(route);
+void Protector::suspend(std::span<const Route> routes) {
+  for (const Route& route : routes) {
+    replay_.run(route);
+    ledger_.release(replay_.footprint());
+    work_ += replay_.footprint().shifts.size() + route.arcs.size() * failures_.size() / 64;
+    if (limitsBypasses(options_)) bypasses_.remove(route);
+  }
+}
+
+void Protector::resume(std::span<const Route> routes) {
+  for (const Route& route : routes) {
+    replay_.run(route);
+    ledger_.restore(replay_.footprint());
+    work_ += replay_.footprint().shifts.size();
+    if (limitsBypasses(options_)) bypasses_.add(route);
+  }
+}
+
+void Protector::forget(std::span<const Route> routes) {
+  for (const Route& route : routes) bypasses_.sweep(route);
 }
 
 Rejection Protector::commit(Outcome& outcome) {
   replay_.run(draft_);
+  work_ += replay_.footprint().shifts.size() + draft_.arcs.size();
   if (const auto shortfall = ledger_.reserve(replay_.footprint())) return lacks(*shortfall);
   Undo unreserve([&] { ledger_.release(replay_.footprint()); });
   outcome.exposedTo.assign(replay_.exposedTo().begin(), replay_.exposedTo().end());
-  outcome.route = draft_;
-  if (options_.scheme == Scheme::facility) bypasses_.add(draft_);
+  outcome.routes.resize(1, Route(outcome.routes.get_allocator().memory()));
+  outcome.routes[0] = draft_;
+  if (limitsBypasses(options_)) bypasses_.add(draft_);
   unreserve.dismiss();
   return {};
 }
 
 Rejection Protector::place(const Demand& demand, Path primary, const Route* previous) {
+  work_ += 4 * primary.size();
   if (const Rejection rejection = checkPolicy(demand, primary)) return rejection;
-  if (options_.strict) {
-    if (const Rejection rejection = screen(demand, primary)) return rejection;
-  }
-  if (const Rejection rejection = checkRoom(demand, primary)) return rejection;
+  // Exposure comes first, as more capacity would not help.
+  const Rejection full = checkRoom(demand, primary);
+  if (full && !options_.strict) return full;
+  const std::span<const Duty> duties = coverage_.duties(primary, demand.affinity);
+  if (const Rejection rejection = checkExposure(primary, duties)) return rejection;
+  if (full) return full;
   draft_.start(demand.bandwidth, primary);
   const bool samePrimary = previous != nullptr && std::ranges::equal(previous->primary(), primary);
-  return chooser_.protect(draft_, coverage_.duties(primary, demand.affinity), demand.affinity,
-                          samePrimary ? previous : nullptr);
+  return chooser_.protect(draft_, duties, demand.affinity, samePrimary ? previous : nullptr);
 }
 
 Rejection Protector::placeAnywhere(const Demand& demand, const Route* previous) {
@@ -110,7 +153,7 @@ Rejection Protector::placeAnywhere(const Demand& demand, const Route* previous) 
 }
 
 Path Protector::nominalPath(const Demand& demand) {
-  if (!demand.path.empty()) return demand.path;
+  if (pinned(demand) || (!demand.path.empty() && !checkPolicy(demand, demand.path))) return demand.path;
   return findPrimary(demand, false, nominal_) ? Path(nominal_) : Path();
 }
 
@@ -153,8 +196,11 @@ bool Protector::joinsEnds(const Demand& demand, Path primary) const {
 Rejection Protector::screen(const Demand& demand, Path primary) {
   if (primary.empty()) return {Rejection::Cause::noPath};
   if (const Rejection rejection = checkPolicy(demand, primary)) return rejection;
-  if (!options_.strict) return {};
-  const auto gap = coverage_.findGap(primary, coverage_.duties(primary, demand.affinity));
+  return options_.strict ? checkExposure(primary, coverage_.duties(primary, demand.affinity)) : Rejection{};
+}
+
+Rejection Protector::checkExposure(Path primary, std::span<const Duty> duties) {
+  const auto gap = options_.strict ? coverage_.findGap(primary, duties) : std::nullopt;
   if (!gap) return {};
   return {.cause = Rejection::Cause::exposed, .hop = primary[gap->hop], .failure = gap->failure};
 }
@@ -177,8 +223,7 @@ Rejection Protector::checkRoom(const Demand& demand, Path primary) const {
     if (missing <= largest.missing) continue;
     // A failure that hits the LSP may take it off this arc. That is for the ledger to find out.
     const FailureId worst = ledger_.worstFailure(arc);
-    const auto hits = [&](ArcId other) { return failures_.kills(worst, other); };
-    if (worst == FailureId::none || std::ranges::none_of(primary, hits)) {
+    if (worst == FailureId::none || !failures_.hits(worst, primary)) {
       largest = {arc, worst, missing};
     } else if (missing - ledger_.spare(arc) > largest.missing) {
       largest = {arc, FailureId::none, missing - ledger_.spare(arc)};

@@ -5,7 +5,6 @@ namespace swb {
 bool Rejection::certain() const {
   switch (cause) {
     case Cause::exposed:
-      return failure.kind != Failure::Kind::srlg;  // groups are avoided all together or not at all
     case Cause::noPath:
     case Cause::affinity:
     case Cause::overload:
@@ -58,6 +57,9 @@ void Rejection::describe(const Topology& topology, Text& text) const {
       break;
     case Cause::noLabel:
       text.add("router ", Quoted{topology.node(node).name}, " has no free label");
+      break;
+    case Cause::notChosen:
+      text.add("the method's rounding left it out");
       break;
     case Cause::cancelled:
       text.add("planning was cancelled before its turn");

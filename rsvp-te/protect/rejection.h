@@ -17,6 +17,7 @@ struct Rejection {
     brokenPath,   // its ends or path no longer resolve
     prefixTaken,
     noLabel,  // at `node`
+    notChosen,
     cancelled,
   };
 

@@ -36,22 +36,23 @@ void Replay::run(const Route& route) {
 
 bool Replay::follow(const Route& route, FailureId failure, std::size_t dead) {
   const Path primary = route.primary();
+  std::size_t at = 0;
   while (dead < primary.size()) {
     const std::size_t hop = topology_.isLan(topology_.graph().tail(primary[dead])) ? dead - 1 : dead;
     const Backup* backup = route.backupOf(hop);
-    if (backup == nullptr) {
+    if (backup == nullptr || backup->leave < at) {
       vacate(route, failure, dead, primary.size());
       return false;
     }
     for (const ArcId arc : route.path(*backup)) {
       if (failures_.kills(failure, arc)) {
-        vacate(route, failure, hop, primary.size());
+        vacate(route, failure, backup->leave, primary.size());
         return false;
       }
       footprint_.shifts.push_back({failure, arc, route.bandwidth});
     }
-    vacate(route, failure, hop, backup->rejoin);
-    dead = backup->rejoin;
+    vacate(route, failure, backup->leave, backup->rejoin);
+    dead = at = backup->rejoin;
     while (dead < primary.size() && !failures_.kills(failure, primary[dead])) ++dead;
   }
   return true;

@@ -26,6 +26,9 @@ class FailureModel {
     const std::size_t bit = raw(failure) * arcCount_ + raw(arc);
     return (dead_[bit / 64] >> bit % 64 & 1U) != 0;
   }
+  [[nodiscard]] bool hits(FailureId failure, Path path) const {
+    return std::ranges::any_of(path, [&](ArcId arc) { return kills(failure, arc); });
+  }
   [[nodiscard]] bool isFailureOf(FailureId id, NodeId router) const {
     return failures_[id] == Failure{Failure::Kind::node, raw(router)};
   }

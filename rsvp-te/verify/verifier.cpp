@@ -1,6 +1,7 @@
 #include "rsvp-te/verify/verifier.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace swb {
 namespace {
@@ -15,6 +16,20 @@ bool isRouter(Failure failure, NodeId router) {
   return failure.kind == Failure::Kind::node && failure.element == raw(router);
 }
 
+bool rejoinsAtTail(Scheme scheme) { return scheme == Scheme::lr || scheme == Scheme::gr; }
+
+/// The backups of one hop.
+std::span<const Backup> backupsOf(const Route& route, std::size_t hop) {
+  return std::ranges::equal_range(route.backups, hop, {}, [](const Backup& backup) { return std::size_t{backup.hop}; });
+}
+
+/// Whether two hops divide their traffic over the same paths in the same shares.
+bool alike(const Flow& flow, std::span<const Backup> some, std::span<const Backup> others) {
+  return std::ranges::is_permutation(some, others, [&](const Backup& x, const Backup& y) {
+    return flow.shareOf(x) == flow.shareOf(y) && std::ranges::equal(flow.route.path(x), flow.route.path(y));
+  });
+}
+
 }  // namespace
 
 Verifier::Verifier(Memory& memory, const Topology& topology, const Options& options)
@@ -27,8 +42,9 @@ Verifier::Verifier(Memory& memory, const Topology& topology, const Options& opti
       changes_(graph_.arcCount() * outages_.size(), 0, memory),
       tunnels_(graph_.arcCount(), Vec<Tunnel>(memory), memory),
       visited_(graph_.nodeCount(), 0, memory),
-      avoid_(memory) {
-  avoid_.reserve(2 * outages_.size());
+      avoid_(memory),
+      rejoining_(graph_.nodeCount() + 1, 0, memory) {
+  avoid_.reserve(outages_.size());
 }
 
 std::size_t Verifier::routerAfter(Path primary, std::size_t index) const {
@@ -46,25 +62,36 @@ bool Verifier::allowed(const Demand& demand, ArcId arc, NodeId end) const {
 }
 
 template <class Carry>
-bool Verifier::send(const Route& route, Failure failure, const Carry& carry) const {
-  const auto cross = [&](Path path) {
+double Verifier::send(const Flow& flow, Failure failure, const Carry& carry) const {
+  const auto down = [&](ArcId arc) { return outages_.takesDown(failure, arc); };
+  const auto cross = [&](Path path, double part) {
     for (const ArcId arc : path) {
-      if (outages_.takesDown(failure, arc)) return false;
-      carry(arc);
+      if (down(arc)) return false;
+      carry(arc, part);
     }
     return true;
   };
-  const Path primary = route.primary();
-  auto backup = route.backups.begin();
-  for (std::size_t at = 0; at < primary.size();) {
-    const Path hop = primary.subspan(at, routerAfter(primary, at) - at);
-    while (backup != route.backups.end() && backup->hop < at) ++backup;
-    const bool diverted = backup != route.backups.end() && backup->hop == at &&
-                          std::ranges::any_of(hop, [&](ArcId arc) { return outages_.takesDown(failure, arc); });
-    if (!cross(diverted ? route.path(*backup) : hop)) return false;
-    at = diverted ? backup->rejoin : at + hop.size();
+  const Path primary = flow.route.primary();
+  rejoining_[0] = 1;
+  for (std::size_t at = 0; at < primary.size(); ++at) {
+    const double part = std::exchange(rejoining_[at], 0);
+    if (part == 0) continue;
+    // The first dead hop ahead decides.
+    const Path ahead = primary.subspan(at);
+    std::size_t hop = std::ranges::find_if(ahead, down) - primary.begin();
+    if (hop < primary.size() && topology_.isLan(graph_.tail(primary[hop]))) --hop;
+    const std::span<const Backup> backups = backupsOf(flow.route, hop);
+    if (backups.empty() && cross(ahead, part)) rejoining_[primary.size()] += part;
+    for (const Backup& backup : backups) {
+      const double share = part * flow.shareOf(backup);
+      if (backup.leave < at) {
+        cross(ahead, share);
+      } else if (cross(ahead.first(backup.leave - at), share) && cross(flow.route.path(backup), share)) {
+        rejoining_[backup.rejoin] += share;
+      }
+    }
   }
-  return true;
+  return std::exchange(rejoining_[primary.size()], 0);
 }
 
 bool Verifier::checkPath(const Demand& demand, Path path, NodeId from, NodeId to, Text& violation) {
@@ -81,45 +108,90 @@ bool Verifier::checkPath(const Demand& demand, Path path, NodeId from, NodeId to
   return at == to || fail(violation, "a path does not end at ", Quoted{topology_.node(to).name});
 }
 
+bool Verifier::checkSpan(Path primary, const Backup& backup, Text& violation) const {
+  const std::size_t end = primary.size();
+  if (backup.hop >= end) return fail(violation, "its primary has no hop ", backup.hop);
+  if (backup.leave > backup.hop || backup.rejoin <= backup.hop || backup.rejoin > end) {
+    return fail(violation, "a backup does not span its hop");
+  }
+  const auto wrong = [&](std::string_view how) { return fail(violation, "the backup of hop ", backup.hop, how); };
+  const auto isLan = [&](std::size_t index) { return index < end && topology_.isLan(graph_.tail(primary[index])); };
+  if (isLan(backup.hop) || isLan(backup.leave)) return wrong(" leaves from a pseudonode");
+  if (isLan(backup.rejoin)) return wrong(" rejoins at a pseudonode");
+  if (options_.scheme == Scheme::ur) return true;
+  if (backup.leave != (options_.scheme == Scheme::gr ? 0 : backup.hop)) {
+    return wrong(" does not leave where the scheme says");
+  }
+  const std::size_t next = routerAfter(primary, backup.hop);
+  const bool near =
+      backup.rejoin == next || (options_.nodeFailures && next < end && backup.rejoin == routerAfter(primary, next));
+  return (rejoinsAtTail(options_.scheme) ? backup.rejoin == end : near) ||
+         wrong(" does not rejoin where the scheme says");
+}
+
 bool Verifier::checkBackup(const Demand& demand, const Route& route, const Backup& backup, Text& violation) {
   const Path primary = route.primary();
-  const NodeId plr = graph_.tail(primary[backup.hop]);
-  if (topology_.isLan(plr)) return fail(violation, "the backup of hop ", backup.hop, " leaves from a pseudonode");
-  const std::size_t next = routerAfter(primary, backup.hop);
-  const bool skipsOne = options_.nodeFailures && next < primary.size() && backup.rejoin == routerAfter(primary, next);
-  if (options_.scheme == Scheme::lr ? backup.rejoin != primary.size() : backup.rejoin != next && !skipsOne) {
-    return fail(violation, "the backup of hop ", backup.hop, " does not rejoin where the scheme says");
-  }
+  if (!checkSpan(primary, backup, violation)) return false;
   if (options_.maxHops != 0 && backup.length > options_.maxHops) {
     return fail(violation, "the backup of hop ", backup.hop, " is over the hop limit");
   }
-  return checkPath(demand, route.path(backup), plr, graph_.head(primary[backup.rejoin - 1]), violation);
+  return checkPath(demand, route.path(backup), graph_.tail(primary[backup.leave]),
+                   graph_.head(primary[backup.rejoin - 1]), violation);
 }
 
-bool Verifier::checkShape(const Demand& demand, const Route& route, Text& violation) {
-  if (route.bandwidth != demand.bandwidth) return fail(violation, "its route does not have its bandwidth");
-  if (!checkPath(demand, route.primary(), demand.from, demand.to, violation)) return false;
-  if (!demand.path.empty() && !std::ranges::equal(demand.path, route.primary())) {
-    return fail(violation, "its primary was moved");
-  }
-  std::size_t firstFree = 0;
-  for (const Backup& backup : route.backups) {
-    if (backup.hop >= route.hops) return fail(violation, "its primary has no hop ", backup.hop);
-    if (backup.hop < firstFree) return fail(violation, "hop ", backup.hop, " has several backups");
-    if (!checkBackup(demand, route, backup, violation)) return false;
-    firstFree = backup.hop + 1U;
+bool Verifier::checkShares(const Flow& flow, Text& violation) const {
+  const std::span<const Backup> all = flow.route.backups;
+  if (!std::ranges::is_sorted(all, {}, &Backup::hop)) return fail(violation, "its backups are out of order");
+  for (std::size_t first = 0; first < all.size();) {
+    const std::uint16_t hop = all[first].hop;
+    const std::span<const Backup> backups = backupsOf(flow.route, hop);
+    first += backups.size();
+    if (backups.size() > 1 && (!options_.split || flow.shares.empty())) {
+      return fail(violation, "hop ", hop, " has several backups");
+    }
+    double sum = 0;
+    for (const Backup& backup : backups) sum += flow.shareOf(backup) >= 0 ? flow.shareOf(backup) : 2;
+    if (std::abs(sum - 1) > kTolerance) return fail(violation, "the shares of hop ", hop, " are not parts of 1");
+    if (options_.scheme == Scheme::gr && !alike(flow, backups, backupsOf(flow.route, all[0].hop))) {
+      return fail(violation, "its backups differ by hop");
+    }
   }
   return true;
 }
 
-bool Verifier::checkExposure(const Demand& demand, const Route& route, std::span<const Failure> exposedTo,
+bool Verifier::checkRates(const Demand& demand, std::span<const Route> routes, Text& violation) const {
+  if (routes.empty()) return fail(violation, "it has no route");
+  if (routes.size() > 1 && !options_.split) return fail(violation, "it is split over several routes");
+  Bandwidth left = demand.bandwidth;
+  for (const Route& route : routes) {
+    if (route.bandwidth > left) return fail(violation, "its routes have more bandwidth than it asks for");
+    if (route.bandwidth <= Bandwidth() && route.bandwidth != demand.bandwidth) {
+      return fail(violation, "a route has no bandwidth");
+    }
+    left -= route.bandwidth;
+  }
+  return options_.split || left == Bandwidth() || fail(violation, "its route does not have its bandwidth");
+}
+
+bool Verifier::checkShape(const Demand& demand, const Flow& flow, Text& violation) {
+  const Route& route = flow.route;
+  if (!checkPath(demand, route.primary(), demand.from, demand.to, violation)) return false;
+  if (!options_.routePrimaries && !demand.path.empty() && !std::ranges::equal(demand.path, route.primary())) {
+    return fail(violation, "its primary was moved");
+  }
+  const auto valid = [&](const Backup& backup) { return checkBackup(demand, route, backup, violation); };
+  return std::ranges::all_of(route.backups, valid) && checkShares(flow, violation);
+}
+
+bool Verifier::checkExposure(const Demand& demand, const Flow& flow, std::span<const Failure> exposedTo,
                              Text& violation) {
+  const Route& route = flow.route;
   exposed_ = false;
   bool valid = true;
   outages_.forEachOn(route.primary(), [&](std::uint32_t outage) {
     const Failure failure = outages_[outage];
     if (!valid || isRouter(failure, demand.from) || isRouter(failure, demand.to)) return;
-    if (send(route, failure, [](ArcId) {})) return;
+    if (send(flow, failure, [](ArcId, double) {}) >= 1 - kTolerance) return;
     exposed_ = true;
     const FailureName name{topology_, failure};
     if (options_.strict) {
@@ -146,43 +218,61 @@ bool Verifier::couldBeSaved(const Demand& demand, const Route& route, Failure fa
 }
 
 bool Verifier::hasBackup(const Demand& demand, Path primary, std::size_t hop, bool linkAlone) {
-  const NodeId plr = graph_.tail(primary[hop]);
+  const bool global = options_.scheme == Scheme::gr;
+  const NodeId plr = global ? demand.from : graph_.tail(primary[hop]);
   const std::size_t next = routerAfter(primary, hop);
-  std::size_t rejoin = next;
+  bool skipsRouter = false;
   avoid_.clear();
-  for (const ArcId arc : primary.subspan(hop, next - hop)) {
-    for (const std::uint32_t outage : outages_.of(arc)) {
-      const Failure failure = outages_[outage];
-      const bool router = failure.kind == Failure::Kind::node;
-      if (linkAlone && (router || failure.kind == Failure::Kind::srlg)) continue;
-      if (isRouter(failure, plr) || isRouter(failure, demand.to)) continue;
-      if (router) rejoin = routerAfter(primary, next);
-      avoid_.push_back(failure);
-    }
+  outages_.forEachOn(global ? primary : primary.subspan(hop, next - hop), [&](std::uint32_t outage) {
+    const Failure failure = outages_[outage];
+    const bool router = failure.kind == Failure::Kind::node;
+    if (linkAlone && (router || failure.kind == Failure::Kind::srlg)) return;
+    if (isRouter(failure, plr) || isRouter(failure, demand.to)) return;
+    skipsRouter = skipsRouter || router;
+    avoid_.push_back(failure);
+  });
+  // A backup of ur exists if one from end to end does. The hop limit may allow others, which are not demanded.
+  const bool endToEnd = global || options_.scheme == Scheme::ur;
+  NodeId merge = demand.to;
+  if (!endToEnd && options_.scheme != Scheme::lr) {
+    merge = graph_.head(primary[(skipsRouter ? routerAfter(primary, next) : next) - 1]);
   }
-  const NodeId merge = options_.scheme == Scheme::lr ? demand.to : graph_.head(primary[rejoin - 1]);
-  return reach_.exists(plr, merge, options_.maxHops, [&](ArcId arc) {
+  return reach_.exists(endToEnd ? demand.from : plr, merge, options_.maxHops, [&](ArcId arc) {
     return allowed(demand, arc, merge) &&
            std::ranges::none_of(avoid_, [&](Failure failure) { return outages_.takesDown(failure, arc); });
   });
 }
 
-void Verifier::add(const Route& route) {
-  if (options_.scheme == Scheme::facility) {
+void Verifier::add(const Flow& flow) {
+  const Route& route = flow.route;
+  if (limitsTunnels()) {
     for (const Backup& backup : route.backups) tallyTunnel(route.arcs[backup.hop], route.path(backup), 0);
   }
-  tally(route, 1);
+  tally(flow, 1);
 }
 
-void Verifier::tally(const Route& route, std::int64_t sign) {
+void Verifier::count(std::int64_t& load, std::int64_t amount) {
+  // Thousands of times any capacity, and yet sums of such loads do not wrap.
+  constexpr std::int64_t kMostLoad = std::int64_t{1} << 61;
+  if (std::abs(load + amount) > kMostLoad) {
+    uncounted_ = true;
+  } else {
+    load += amount;
+  }
+}
+
+void Verifier::tally(const Flow& flow, std::int64_t sign) {
+  const Route& route = flow.route;
   const std::int64_t rate = sign * route.bandwidth.bits();
-  for (const ArcId arc : route.primary()) normal_[arc] += rate;
+  for (const ArcId arc : route.primary()) count(normal_[arc], rate);
   outages_.forEachOn(route.primary(), [&](std::uint32_t outage) {
     const auto change = [&](ArcId arc) -> std::int64_t& { return changes_[raw(arc) * outages_.size() + outage]; };
-    for (const ArcId arc : route.primary()) change(arc) -= rate;
-    send(route, outages_[outage], [&](ArcId arc) { change(arc) += rate; });
+    for (const ArcId arc : route.primary()) count(change(arc), -rate);
+    send(flow, outages_[outage], [&](ArcId arc, double part) {
+      count(change(arc), part == 1 ? rate : std::llround(static_cast<double>(rate) * part));
+    });
   });
-  if (options_.scheme != Scheme::facility) return;
+  if (!limitsTunnels()) return;
   for (const Backup& backup : route.backups) tallyTunnel(route.arcs[backup.hop], route.path(backup), sign);
 }
 
@@ -201,8 +291,8 @@ void Verifier::tallyTunnel(ArcId hop, Path path, std::int64_t sign) {
 
 bool Verifier::checkTunnels(ArcId hop, Text& violation) const {
   for (const Tunnel& tunnel : tunnels_[hop]) {
-    const auto alike = [&](const Tunnel& other) { return other.users != 0 && other.merge == tunnel.merge; };
-    const auto count = static_cast<std::size_t>(std::ranges::count_if(tunnels_[hop], alike));
+    const auto rival = [&](const Tunnel& other) { return other.users != 0 && other.merge == tunnel.merge; };
+    const auto count = static_cast<std::size_t>(std::ranges::count_if(tunnels_[hop], rival));
     if (count > options_.maxBypasses) {
       return fail(violation, ArcName{topology_, hop}, " has ", count, " bypasses to one merge point");
     }
@@ -235,7 +325,7 @@ bool Verifier::checkAround(const Route& route, Text& violation) const {
     if (signs < 0) reportOverload(arc, std::ranges::max_element(changes) - changes.begin(), violation);
   }
   outages_.forEachOn(route.primary(), [&](std::uint32_t outage) {
-    send(route, outages_[outage], [&](ArcId arc) {
+    send(route, outages_[outage], [&](ArcId arc, double) {
       if (changesOn(arc)[outage] > left(arc)) reportOverload(arc, outage, violation);
     });
   });
@@ -243,6 +333,7 @@ bool Verifier::checkAround(const Route& route, Text& violation) const {
 }
 
 std::size_t Verifier::checkAll(double tolerance, Text& violation) const {
+  if (uncounted_ && violation.empty()) violation.set("a link carries thousands of times its capacity");
   Vec<bool> overloads(outages_.size(), false, changes_.get_allocator());
   for (const ArcId arc : graph_.arcs()) {
     const Bandwidth capacity = topology_.capacity(arc);

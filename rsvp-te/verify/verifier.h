@@ -8,21 +8,38 @@
 
 namespace swb {
 
+/// A route as the verifier takes it. Only a result from elsewhere has shares: one for each backup, of which a hop may
+/// then have several. Without them, all arithmetic is exact.
+struct Flow {
+  Flow(const Route& paths, std::span<const double> parts = {}) : route(paths), shares(parts) {}
+  [[nodiscard]] double shareOf(const Backup& backup) const {
+    return shares.empty() ? 1 : shares[&backup - route.backups.data()];
+  }
+
+  const Route& route;
+  std::span<const double> shares;
+};
+
 class Verifier {
  public:
+  /// What shares may be off by, as other programs compute in floating point.
+  static constexpr double kTolerance = 1e-6;
+
   Verifier(Memory& memory, const Topology& topology, const Options& options);
 
+  /// Checks that the routes of a carried LSP have its bandwidth, or with Options::split a part of it.
+  bool checkRates(const Demand& demand, std::span<const Route> routes, Text& violation) const;
   /// Checks that the route serves the demand and obeys the scheme and policy. If not, returns false and says why.
   /// The other calls take only routes that have passed this one.
-  bool checkShape(const Demand& demand, const Route& route, Text& violation);
+  bool checkShape(const Demand& demand, const Flow& flow, Text& violation);
   /// Checks that each failure that drops the route is in `exposedTo`, and had no backup.
-  bool checkExposure(const Demand& demand, const Route& route, std::span<const Failure> exposedTo, Text& violation);
+  bool checkExposure(const Demand& demand, const Flow& flow, std::span<const Failure> exposedTo, Text& violation);
   /// Whether some failure drops the route that checkExposure saw last.
   [[nodiscard]] bool exposed() const { return exposed_; }
 
   /// Counts a checked route's traffic and bypasses. Running out of memory changes nothing.
   /// Neither removing a route, nor adding it straight back, allocates.
-  void add(const Route& route);
+  void add(const Flow& flow);
   void remove(const Route& route) { tally(route, -1); }
 
   /// Checks the capacity and bypass counts that adding `route` could have broken.
@@ -43,15 +60,19 @@ class Verifier {
 
   bool checkPath(const Demand& demand, Path path, NodeId from, NodeId to, Text& violation);
   bool checkBackup(const Demand& demand, const Route& route, const Backup& backup, Text& violation);
+  bool checkSpan(Path primary, const Backup& backup, Text& violation) const;
+  bool checkShares(const Flow& flow, Text& violation) const;
   bool couldBeSaved(const Demand& demand, const Route& route, Failure failure);
   bool hasBackup(const Demand& demand, Path primary, std::size_t hop, bool linkAlone);
-  /// Calls `carry` for each arc that the traffic crosses, and returns whether it arrives.
+  /// Calls `carry` for each arc that traffic crosses, with the fraction that does. Returns the fraction that arrives.
   template <class Carry>
-  bool send(const Route& route, Failure failure, const Carry& carry) const;
-  void tally(const Route& route, std::int64_t sign);
+  double send(const Flow& flow, Failure failure, const Carry& carry) const;
+  void count(std::int64_t& load, std::int64_t amount);
+  void tally(const Flow& flow, std::int64_t sign);
   void tallyTunnel(ArcId hop, Path path, std::int64_t sign);
   bool checkTunnels(ArcId hop, Text& violation) const;
   void reportOverload(ArcId arc, std::size_t outage, Text& violation) const;
+  [[nodiscard]] bool limitsTunnels() const { return options_.scheme == Scheme::facility && !options_.split; }
   [[nodiscard]] std::size_t routerAfter(Path primary, std::size_t index) const;
   [[nodiscard]] bool allowed(const Demand& demand, ArcId arc, NodeId end) const;
   [[nodiscard]] const std::int64_t* changesOn(ArcId arc) const { return changes_.data() + raw(arc) * outages_.size(); }
@@ -67,7 +88,9 @@ class Verifier {
   IdVec<NodeId, std::uint64_t> visited_;
   std::uint64_t walk_ = 0;
   Vec<Failure> avoid_;
+  mutable Vec<double> rejoining_;  // in send, by node of the primary; otherwise all 0
   bool exposed_ = false;
+  bool uncounted_ = false;  // some load grew too large to count
 };
 
 }  // namespace swb

@@ -1,4 +1,5 @@
 // The mock kernel's data plane, with Linux's default of net.mpls.ip_ttl_propagate=1.
+#include <algorithm>
 #include <utility>
 
 #include "shim/mock/kernel.h"
@@ -69,6 +70,11 @@ DropCause switchLabel(const MockTables& tables, Forwarded& result) {
     const MockRoute* route = tables.find(Key::ofLabel(top.label));
     if (route == nullptr) return DropCause::UnknownLabel;
     hop = chooseHop(tables, *route, packet);
+    const std::vector<MockHop>& hops = route->hops;
+    if (hop != nullptr && hops.size() > 1) {
+      result.branch = std::ranges::find(hops, *hop) - hops.begin();
+      result.share *= static_cast<double>(std::ranges::count(hops, *hop)) / static_cast<double>(hops.size());
+    }
   }
   if (hop == nullptr) return DropCause::OutputDown;
   if (top.ttl <= 1) return DropCause::Ttl;

@@ -37,6 +37,10 @@ struct Forwarded {
   std::uint32_t ifindex = 0;  // the output device, if a route chose one
   Ipv4 via{};
   Packet packet{};
+  // If a label route had several next hops: the first that is like the chosen one, and the share of flows that such
+  // next hops get.
+  std::size_t branch = 0;
+  double share = 1;
 };
 
 }  // namespace swb::shim

@@ -1,4 +1,8 @@
 // An engine that is router A, judged by its kernel.
+#include <capnp/message.h>
+#include <capnp/serialize.h>
+#include <switchback/switchback.capnp.h>
+
 #include "tests/plugin/rig.h"
 
 namespace swb::test {
@@ -182,6 +186,102 @@ TEST_F(Install, ARouterLoadsItsOwnPartOfAnothersPlan) {
   engine->loadTable(table.bytes());
   engine->repair("AB");
   EXPECT_EQ(exitOf(1000), "AC");
+
+  startAsA({"AB"});
+  EXPECT_THAT([&] { engine->loadTable(table.bytes()); },
+              ThrowsMessage<switchback::Error>(HasSubstr("has no next hop to \"C\" on link \"AC\"")));
+}
+
+TEST_F(Install, ALanNeighbourThatWentDownAndLeftHoldsNothingUp) {
+  startAsA({"AD"});
+  bind("AZ", "B");
+  bind("AZ", "C");
+  engine->update(network({"AZ", "BZ", "CZ", "AD", "DC"}, {lsp("x", "AC", 1)}));
+  engine->plan();
+  engine->repair("AZ", "B");
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  engine->update(withoutLink("BZ"));
+  engine->plan();
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+}
+
+TEST_F(Install, NextHopsThatComeAndGoDoNotUseUpTheLimit) {
+  startAndPlan();
+  engine->setNextHop({sizeof(swb_next_hop), "AC", "C", 0, {}});
+  for (int i = 0; i < 4200; ++i) {
+    const std::string link = std::to_string(i);
+    engine->setNextHop({sizeof(swb_next_hop), link.c_str(), "F", 2, {192, 0, 2, 1}});
+    engine->setNextHop({sizeof(swb_next_hop), link.c_str(), "F", 0, {}});
+  }
+  bind("AC");
+  engine->repair("AB");
+  EXPECT_EQ(exitOf(binding()), "AC");
+}
+
+using HeadEnd = Install;
+
+TEST_F(HeadEnd, SwitchesWhileAnyHopOfThePrimaryIsDown) {
+  startAsA({"AB", "AE"}).update(network({"AB", "BC", "CD", "AE", "ED"}, {lsp("x", "AD", 1, {"AB", "BC", "CD"})}));
+  engine->plan({sizeof(swb_plan_options), 0, SWB_SCHEME_GR, 0, 0, 0, 0});
+  engine->repair("CD", "D");
+  EXPECT_EQ(exitOf(binding()), "AE");
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  engine->repair("AB");
+  engine->revert("AB");
+  EXPECT_EQ(exitOf(binding()), "AE");
+  engine->plan();
+  EXPECT_EQ(exitOf(binding()), "AE");
+  engine->revert("CD");
+  EXPECT_EQ(exitOf(binding()), "AB");
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(swb_repair(handle(), "CD", "C"), SWB_ERR_NOT_FOUND);
+  EXPECT_EQ(swb_repair(handle(), "ED", nullptr), SWB_ERR_NOT_FOUND);
+}
+
+TEST_F(HeadEnd, TheFirstHopThatIsDownDecides) {
+  capnp::MallocMessageBuilder message;
+  auto table = message.initRoot<switchback::schema::RouterTable>();
+  table.setRouter("A");
+  auto entry = table.initEntries(1)[0];
+  entry.setInLabel(100);
+  const auto leaveBy = [](auto action, const char* link) {
+    action.setLink(link);
+    action.setNeighbor(link + 1);
+  };
+  leaveBy(entry.initPrimary(), "AB");
+  leaveBy(entry.initBackup(), "AE");
+  auto watches = entry.initWatches(2);
+  leaveBy(watches[0], "BC");
+  leaveBy(watches[1], "CD");
+  leaveBy(watches[1].initBackup(), "AF");
+  const auto words = capnp::messageToFlatArray(message);
+  startAsA({"AB", "AE", "AF"}).loadTable(std::as_bytes(std::span(words.begin(), words.size())));
+
+  const std::array<std::pair<const char*, const char*>, 3> steps{{{"CD", "AF"}, {"BC", "AB"}, {"AB", "AE"}}};
+  for (const auto& [link, exit] : steps) {
+    engine->repair(link);
+    EXPECT_EQ(exitOf(100), exit);
+  }
+  engine->revert("BC");
+  EXPECT_EQ(exitOf(100), "AE");
+  engine->revert("AB");
+  EXPECT_EQ(exitOf(100), "AF");
+}
+
+TEST_F(Install, ASplitLspSaysWhatItMaySendAndIsTheSameAfterARestart) {
+  const auto planSplit = [&] {
+    startAsA({"AB", "AB2", "AB3"}).update(network({"AB2", "AB3"}, {}, 3));
+    engine->update(network({"AB"}, {lsp("x", "AB", 10, {"AB"})}));
+    return engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, 0, 0, 0, 0, 0});
+  };
+  EXPECT_EQ(planSplit().partial, 1U);
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PARTIAL);
+  EXPECT_DOUBLE_EQ(engine->lsp("x").bandwidth, 6);
+  EXPECT_EQ(exitOf(binding()), "AB");
+  const auto labels = kernel.tables().labels;
+  planSplit();
+  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PARTIAL);
+  EXPECT_EQ(kernel.tables().labels, labels);
 }
 
 }  // namespace

@@ -37,9 +37,10 @@ class Memory : public testing::Test, public Rig {
 
 TEST_F(Memory, WarmRepairRevertAndAdmissionAllocateNothingInTheProcess) {
   if (!kPooling) GTEST_SKIP() << "pooling is off under the sanitizers";
-  for (const std::uint32_t scheme : {SWB_SCHEME_EKFLR, SWB_SCHEME_FLR, SWB_SCHEME_RLR, SWB_SCHEME_LR}) {
+  for (const std::uint32_t scheme :
+       {SWB_SCHEME_EKFLR, SWB_SCHEME_FLR, SWB_SCHEME_RLR, SWB_SCHEME_LR, SWB_SCHEME_GR, SWB_SCHEME_UR}) {
     startAsA({"AB", "AC", "AD"}).update(network(kLinks, mesh("old")));
-    engine->plan({sizeof(swb_plan_options), SWB_PLAN_NODE, scheme, 0, 4});
+    engine->plan({sizeof(swb_plan_options), SWB_PLAN_NODE, scheme, 0, 4, 0, 0});
     std::vector<swb_lsp> lsps = mesh("new");
     const std::uint64_t requests = kernel.changeRequests();
 
@@ -53,6 +54,10 @@ TEST_F(Memory, WarmRepairRevertAndAdmissionAllocateNothingInTheProcess) {
       }
       engine->repair("AB");
       engine->revert("AB");
+      if (scheme == SWB_SCHEME_GR) {
+        engine->repair("BE");
+        engine->revert("BE");
+      }
       for (const swb_lsp& each : lsps) engine->removeLsp(each.name);
     }
     EXPECT_EQ(processAllocations(), before) << "scheme " << scheme;
@@ -101,12 +106,15 @@ TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
       [&] {
         engine->update(network(kLinks, {lsps.begin(), lsps.begin() + 4}));
       },
-      [&] { engine->plan(); },
+      [&] { engine->plan(make<swb_plan_options>()); },
       [&] {
         for (const swb_lsp& each : std::span(lsps).first(14)) engine->admit(each);
       },
       [&] { engine->update(withoutLink("AB")); },
       [&] { engine->plan(); },
+      [&] {
+        engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, SWB_SCHEME_UR, 0, 0, 0, 0});
+      },
       [&] { engine->verify(make<swb_plan_options>(), engine->exportPlan().bytes()); },
       [&] { engine->loadTable(engine->exportTable("A").bytes()); },
   };

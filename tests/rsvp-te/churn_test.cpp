@@ -40,9 +40,15 @@ class Walker {
     loads_.clear();
     for (const auto& [name, lsp] : plan_.lsps()) {
       if (!lsp.carried() || failed(lsp.head)) continue;
-      const NodeId tail = topology_.graph().head(lsp.outcome.route.primary().back());
+      const NodeId tail = topology_.graph().head(lsp.outcome.routes[0].primary().back());
       const bool announced = std::ranges::count(lsp.outcome.exposedTo, failures_[failure]) != 0;
-      RC_ASSERT(send(lsp) == (announced || failed(tail) ? NodeId::none : tail));
+      bool arrives = true;
+      for (std::size_t i = 0; i < lsp.outcome.routes.size(); ++i) {
+        const NodeId end = send(lsp.head, lsp.labelled().branch(i).labels[0], lsp.outcome.routes[i].bandwidth);
+        RC_ASSERT(end == tail || end == NodeId::none);
+        arrives = arrives && end == tail;
+      }
+      RC_ASSERT(arrives == (!announced && !failed(tail)));
     }
     const Ledger& ledger = plan_.ledger();
     for (const ArcId arc : topology_.graph().arcs()) {
@@ -66,18 +72,25 @@ class Walker {
     return arcs;
   }
 
+  [[nodiscard]] LabelAction actionOf(const LabelEntry& entry) const {
+    std::vector<LabelWatch> hops{{entry.primary.arc, entry.primary.neighbor, entry.backup}};
+    plan_.entryMaker().forEachWatch(entry, [&](const LabelWatch& watch) { hops.push_back(watch); });
+    for (const LabelWatch& hop : hops) {
+      const bool down = std::ranges::any_of(arcsOf({hop.arc, hop.neighbor}), [&](ArcId arc) { return dead(arc); });
+      if (down) return hop.backup.value_or(entry.primary);
+    }
+    return entry.primary;
+  }
+
   /// Where the packet comes out, or `none`.
-  NodeId send(const Lsp& lsp) {
-    NodeId at = lsp.head;
-    std::vector<Label> stack{lsp.labels[0]};
+  NodeId send(NodeId at, Label binding, Bandwidth rate) {
+    std::vector<Label> stack{binding};
     for (int ttl = 255; !stack.empty() && stack != std::vector{Label::explicitNull}; --ttl) {
       RC_ASSERT(ttl > 0);
-      const LabelEntry& entry = tables_.at({at, stack[0]});
-      const bool down = std::ranges::any_of(arcsOf(entry.primary), [&](ArcId arc) { return dead(arc); });
-      const LabelAction& action = down && entry.backup ? *entry.backup : entry.primary;
+      const LabelAction action = actionOf(tables_.at({at, stack[0]}));
       for (const ArcId arc : arcsOf(action)) {
         if (dead(arc)) return NodeId::none;
-        loads_[arc] += lsp.outcome.route.bandwidth;
+        loads_[arc] += rate;
       }
       stack.insert(stack.erase(stack.begin()), action.labels().begin(), action.labels().end());
       at = action.neighbor;
@@ -138,7 +151,8 @@ RC_GTEST_PROP(Churn, TheTablesTheLedgerAndTheExposureAlwaysAgree, (std::uint64_t
       changeTopology(net, dice);
       if (dice.oneIn(4)) options = randomOptions(dice);
       if (dice.oneIn(2)) net.wanted.push_back(randomLsp(net, dice, name));
-      net.settings.fromScratch = dice.oneIn(5);
+      net.settings.strategy = {.effort = dice.between(1, 2), .fromScratch = dice.oneIn(3)};
+      for (int i = 0; i < 3 && options.split; ++i) net.wanted.push_back(randomLsp(net, dice, "y" + std::to_string(i)));
       net.plan(options);
       admitted.clear();
     } else if (dice.oneIn(6)) {

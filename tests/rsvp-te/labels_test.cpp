@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include <rapidcheck/gtest.h>
 
 #include "tests/rsvp-te/network.h"
 
@@ -19,8 +20,13 @@ Names tableAt(const Network& net, std::string_view router) {
   };
   Names rows;
   for (const TableRow& row : tableOf(heap(), *net.current, topology.findNode(router))) {
+    std::string watches;
+    net.current->entryMaker().forEachWatch(row.entry, [&](const LabelWatch& watch) {
+      watches +=
+          ", " + std::string(topology.link(watch.arc).name) + " | " + (watch.backup ? spell(*watch.backup) : "-");
+    });
     rows.push_back((row.prefix ? "ip" : std::to_string(raw(row.entry.in))) + " > " + spell(row.entry.primary) +
-                   (row.entry.backup ? " | " + spell(*row.entry.backup) : ""));
+                   (row.entry.backup ? " | " + spell(*row.entry.backup) : "") + watches);
   }
   return rows;
 }
@@ -80,6 +86,38 @@ TEST_F(Labels, AChangedBlockRenumbersThatRouterAlone) {
   net_.node("C").labels = {250, 100};
   net_.plan(net_.current->options());
   EXPECT_EQ(tableAt(net_, "B"), Names{"900 > C 300 | F 600"});
+}
+
+TEST(HeadEndLabels, TheHeadWatchesEveryHopAndTransitRoutersHaveNoBackup) {
+  Network net("AB BC CD AE ED");
+  numberBlocks(net);
+  net.want("x", "AD", 1, "AB BC CD");
+  net.plan({.scheme = Scheme::gr});
+  EXPECT_EQ(tableAt(net, "A"), Names{"100 > B 200 | E 500, BC | E 500, CD | E 500"});
+  EXPECT_EQ(tableAt(net, "B"), Names{"200 > C 300"});
+  EXPECT_EQ(tableAt(net, "E"), Names{"500 > D"});
+}
+
+RC_GTEST_PROP(Spread, NoRouteGetsMoreThanItReservedAndNoSlotsAllowMore, (std::uint64_t seed)) {
+  Dice dice(seed);
+  std::vector<Route> routes(dice.oneIn(2) ? 2 : dice.between(1, 20), Route(heap()));
+  for (Route& route : routes) route.bandwidth = Bandwidth(dice.between(1, dice.oneIn(4) ? 1000 : 1'000'000));
+  const Spread spread(routes);
+  unsigned slots = 0;
+  for (const Spread::Part& part : spread.parts()) slots += part.slots;
+  RC_ASSERT(slots <= Spread::kMostSlots);
+  for (const Spread::Part& part : spread.parts()) {
+    RC_ASSERT(spread.rate() * part.slots <= routes[part.route].bandwidth * slots);
+  }
+  if (routes.size() != 2) return;
+  std::int64_t best = std::max(routes[0].bandwidth, routes[1].bandwidth).bits();
+  for (int x = 1; x < int{Spread::kMostSlots}; ++x) {
+    for (int y = 1; x + y <= int{Spread::kMostSlots}; ++y) {
+      best =
+          std::max(best, std::min(routes[0].bandwidth.bits() * (x + y) / x, routes[1].bandwidth.bits() * (x + y) / y));
+    }
+  }
+  RC_ASSERT(spread.rate().bits() == best);
 }
 
 TEST(LabelExhaustion, RejectsByRouterAndReturnsTheBandwidth) {

@@ -81,7 +81,7 @@ std::string Network::spell(Path path) const {
 }
 
 std::string Network::backup(std::string_view name, std::size_t hop) const {
-  const Route& route = lsp(name).outcome.route;
+  const Route& route = lsp(name).outcome.routes[0];
   const Backup* found = route.backupOf(hop);
   return found == nullptr ? "" : spell(route.path(*found));
 }
@@ -105,7 +105,9 @@ std::string Network::digest() const {
   std::string text;
   for (const auto& [name, each] : current->lsps()) {
     text += std::string(name) + " " + std::to_string(each.request.mbps()) + ": ";
-    text += each.carried() ? spell(each.outcome.route.arcs) : reason(name);
+    if (!each.carried()) text += reason(name);
+    for (const Route& route : each.carried() ? each.outcome.routes : std::span<const Route>())
+      text += spell(route.arcs) + ";";
     for (const Label label : each.labels) text += " " + std::to_string(raw(label));
     text += "\n";
   }
@@ -159,10 +161,12 @@ LspSpec randomLsp(Network& network, Dice& dice, std::string_view name) {
 }
 
 Options randomOptions(Dice& dice) {
-  return {static_cast<Scheme>(dice.below(3)),
+  return {static_cast<Scheme>(dice.below(5)),
           dice.between(1, 3),
           dice.oneIn(3) ? dice.between(1, 4) : 0,
           dice.oneIn(2),
+          dice.oneIn(4),
+          dice.oneIn(5),
           dice.oneIn(4),
           dice.oneIn(5)};
 }

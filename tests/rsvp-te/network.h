@@ -38,7 +38,9 @@ class Network {
   bool remove(std::string_view name);
 
   [[nodiscard]] const Lsp& lsp(std::string_view name) const { return *current->find(name); }
-  [[nodiscard]] std::string primary(std::string_view name) const { return spell(lsp(name).outcome.route.primary()); }
+  [[nodiscard]] std::string primary(std::string_view name) const {
+    return spell(lsp(name).outcome.routes[0].primary());
+  }
   /// "" if the hop has none.
   [[nodiscard]] std::string backup(std::string_view name, std::size_t hop) const;
   [[nodiscard]] Names exposure(std::string_view name) const;

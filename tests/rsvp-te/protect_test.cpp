@@ -143,7 +143,7 @@ TEST(Protect, ADetourToTheTailFreesTheRestOfThePrimary) {
     Network net("AB BC AE EB EC");
     net.want("x", "AC", 10, "AB BC");
     const Plan& plan = net.plan({.scheme = scheme});
-    const Path primary = net.lsp("x").outcome.route.primary();
+    const Path primary = net.lsp("x").outcome.routes[0].primary();
     return plan.ledger().shift(primary[1], FailureModel(heap(), plan.topology(), {}).threats(primary[0])[0]).mbps();
   };
   EXPECT_EQ(shiftOnLastHop(Scheme::lr), -10);

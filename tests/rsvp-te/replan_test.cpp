@@ -67,9 +67,31 @@ TEST(Replan, ACarriedLspKeepsItsPlaceUnlessPlanningIsFromScratch) {
   net.plan();
   net.want("dear", "AB", 100, "AB").revenue = 9;
   EXPECT_EQ(net.plan().revenue(), 1);
-  net.settings.fromScratch = true;
+  net.settings.strategy.fromScratch = true;
   EXPECT_EQ(net.plan().revenue(), 9);
   EXPECT_EQ(net.summary.dropped.size(), 1U);
+}
+
+TEST(Replan, AnLspThatGrowsDoesNotDisplaceOneThatHasNotChanged) {
+  Network net("AB AB2");
+  net.want("grows", "AB", 10, "AB").revenue = 1000;
+  net.want("stays", "AB", 80, "AB").revenue = 1;
+  net.plan();
+  net.want("grows", "AB", 30, "AB").revenue = 1000;
+  net.plan();
+  EXPECT_TRUE(net.lsp("stays").carried());
+  EXPECT_FALSE(net.lsp("grows").carried());
+}
+
+TEST(Replan, AChangedLspDoesNotTakeThePrefixThatAnotherHas) {
+  Network net("AB AB2");
+  net.want("a", "AB", 1);
+  net.want("b", "AB", 1).prefix = "192.0.2.0/24";
+  net.plan();
+  net.want("a", "AB", 1).prefix = "192.0.2.0/24";
+  net.plan();
+  EXPECT_TRUE(net.lsp("b").carried());
+  EXPECT_THAT(net.reason("a"), HasSubstr("has its prefix"));
 }
 
 TEST(Replan, ACancelledPlanKeepsTheCarriedLsps) {
@@ -78,7 +100,7 @@ TEST(Replan, ACancelledPlanKeepsTheCarriedLsps) {
     net.want("old", "AB", 1);
     net.plan();
     net.want("new", "AB", 1);
-    net.settings.fromScratch = fromScratch;
+    net.settings.strategy.fromScratch = fromScratch;
     net.plan({}, StopAtOnce());
     EXPECT_TRUE(net.lsp("old").carried());
     EXPECT_THAT(net.reason("new"), HasSubstr("cancelled"));

@@ -101,7 +101,7 @@ TEST(Topology, ADiamondWithAPseudonodeIsCoveredAlikeUnderEveryRenumbering) {
     net.node(lan).pseudonode = true;
     net.want("x", head + tail, 1);
     const Topology& topology = net.plan().topology();
-    const Route& route = net.lsp("x").outcome.route;
+    const Route& route = net.lsp("x").outcome.routes[0];
     ASSERT_EQ(route.arcs.size(), route.hops == 2 && topology.isLan(topology.graph().head(route.arcs[0])) ? 4U : 8U);
     EXPECT_EQ(topology.metric(route.arcs[0]) + topology.metric(route.arcs[1]), 2);
     EXPECT_EQ(net.exposure("x"), Names{});

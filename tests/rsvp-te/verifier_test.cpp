@@ -16,6 +16,8 @@ class VerifierTest : public testing::Test {
     std::size_t hop;
     std::size_t rejoin;
     std::string path;
+    std::optional<std::size_t> leave{};  // the hop, unless it is stated
+    double share = 1;
   };
 
   std::vector<ArcId> walk(NodeId at, const std::string& names) const {
@@ -39,8 +41,19 @@ class VerifierTest : public testing::Test {
     Route route(heap());
     route.start(demand.bandwidth, walk(demand.from, primary));
     demand.to = topology_->graph().head(route.arcs.back());
+    std::vector<double> shares;
     for (const Sketch& backup : backups) {
-      route.addBackup(backup.hop, backup.rejoin, walk(topology_->graph().tail(route.arcs[backup.hop]), backup.path));
+      const std::size_t leave = backup.leave.value_or(backup.hop);
+      route.addBackup(backup.hop, leave, backup.rejoin, walk(topology_->graph().tail(route.arcs[leave]), backup.path));
+      shares.push_back(backup.share);
+    }
+    if (options_.split) {
+      Text violation;
+      const Flow flow(route, shares);
+      if (!verifier_->checkShape(demand, flow, violation)) return violation.cString();
+      verifier_->add(flow);
+      verifier_->checkAll(0, violation);
+      return violation.cString();
     }
     Text violation;
     if (verifier_->checkShape(demand, route, violation) &&
@@ -98,6 +111,35 @@ TEST_F(VerifierTest, FindsBackupsOfTheWrongShape) {
   EXPECT_THAT(judge(1, "AB", {{0, 1, "AB2 BD"}}), HasSubstr("does not end at \"B\""));
   EXPECT_THAT(judge(1, "AB", {{0, 1, "AB2 AB"}}), HasSubstr("loops"));
   EXPECT_THAT(judge(1, "AB", {{0, 1, "AB2"}, {0, 1, "AB2"}}), HasSubstr("several backups"));
+}
+
+TEST_F(VerifierTest, AGlobalBackupRunsFromHeadToTailAndIsTheSameForEveryHop) {
+  options_.scheme = Scheme::gr;
+  EXPECT_EQ(judge(1, "AB BD", {{0, 2, "AC CD", 0}, {1, 2, "AC CD", 0}}), "");
+  EXPECT_THAT(judge(1, "AB BD", {{0, 2, "AC CD", 0}, {1, 2, "CB CD"}}), HasSubstr("does not leave where"));
+  EXPECT_THAT(judge(1, "AB BD", {{0, 2, "AC CD", 0}, {1, 2, "AB2 CB CD", 0}}), HasSubstr("differ by hop"));
+}
+
+TEST_F(VerifierTest, ABackupThatLeavesEarlyFreesThePrimaryFromThere) {
+  options_.scheme = Scheme::ur;
+  EXPECT_EQ(judge(60, "AB BD", {{0, 1, "AB2"}, {1, 2, "AB CB CD", 0}}), "");
+  EXPECT_THAT(judge(1, "AB BD", {{0, 1, "AB2"}, {1, 1, "AB2", 0}}), HasSubstr("does not span its hop"));
+}
+
+TEST_F(VerifierTest, CountsSharesOfABackup) {
+  options_.split = true;
+  net_.link("AB2").capacity = 30;
+  EXPECT_THAT(judge(50, "AB", {{0, 1, "AB2", 0, 0.5}, {0, 1, "AC CB", 0, 0.4}}), HasSubstr("not parts of 1"));
+  EXPECT_THAT(judge(50, "AB", {{0, 1, "AB2", 0, -1}, {0, 1, "AC CB", 0, 2}}), HasSubstr("not parts of 1"));
+  EXPECT_EQ(judge(50, "AB", {{0, 1, "AB2", 0, 0.5}, {0, 1, "AC CB", 0, 0.5}}), "");
+  EXPECT_THAT(judge(50, "AB", {{0, 1, "AB2", 0, 0.2}, {0, 1, "AC CB", 0, 0.8}}), HasSubstr("carries 35 Mbit/s of 30"));
+}
+
+TEST_F(VerifierTest, ALoadThatWouldWrapRoundIsStillAnOverload) {
+  options_.split = true;
+  // These add up to 2^64 bit/s and 1 Mbit/s.
+  for (int i = 0; i < 18'446; ++i) judge(1e9, "AB", {{0, 1, "AB2"}});
+  EXPECT_THAT(judge(744'073'710.551616, "AB", {{0, 1, "AB2"}}), HasSubstr("thousands of times its capacity"));
 }
 
 TEST_F(VerifierTest, CountsBypasses) {

@@ -2,6 +2,7 @@ pkg_check_modules(LIBNL_ROUTE REQUIRED IMPORTED_TARGET libnl-route-3.0)
 
 switchback_test(shim_test
   SOURCES
+    fan_test.cpp
     fault_test.cpp
     fib_test.cpp
     memory_test.cpp

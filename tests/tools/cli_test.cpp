@@ -81,10 +81,11 @@ TEST(Cli, ANetworkWithoutLspsStillListsThem) {
   EXPECT_EQ(runSwitchback({"lab", "-"}, network).status, 0);
 }
 
-TEST(Cli, TheSummaryListsSkippedLinks) {
+TEST(Cli, WarnsOfSkippedLinks) {
   const Outcome outcome =
       runSwitchback({"protect", "-"}, replaced(kTriangle, R"("name": "CA",)", R"("name": "CA", "advertisedBy": "a",)"));
-  EXPECT_THAT(outcome.out, AllOf(HasSubstr("Skipped links:\n  CA: "), HasSubstr("x: dropped by link:AB, link:BC")));
+  EXPECT_THAT(outcome.err, HasSubstr("link \"CA\" is skipped: "));
+  EXPECT_THAT(outcome.out, HasSubstr("x: dropped by link:AB, link:BC"));
 }
 
 TEST(Cli, NamesCannotSteerTheTerminal) {

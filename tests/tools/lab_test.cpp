@@ -224,9 +224,10 @@ TEST(Lab, ALanFailsWholeOrAtOneMember) {
 
 TEST(Lab, RandomNetworksLoseNothing) {
   LabReport total;
-  for (uint32_t seed = 0; seed < 400; ++seed) {
+  for (uint32_t seed = 0; seed < 384; ++seed) {
     // The seed's low bits run through every scheme with every mix of --node, --strict and --one-way-failures.
-    auto options = planOptions(kSchemes.at(seed % 4).value, seed / 4 % 8);
+    auto options = planOptions(kSchemes.at(seed % 6).value, seed / 6 % 8);
+    options.effort = 1;
     options.max_hops = seed % 5 == 0 ? 3 : 0;
     const std::string network = test::randomNetwork(seed, test::Features::Extended);
     Lab lab;
@@ -246,6 +247,54 @@ TEST(Lab, RandomNetworksLoseNothing) {
   }
   EXPECT_GT(total.exposed, 0U);
   EXPECT_GT(total.probes, 2 * total.exposed);
+}
+
+TEST(Lab, RandomNetworksLoseNothingSplitOrWithRoutedPrimaries) {
+  std::size_t splitLsps = 0;
+  for (uint32_t seed = 0; seed < 144; ++seed) {
+    const std::array<uint32_t, 3> kinds{SWB_PLAN_SPLIT, SWB_PLAN_ROUTE_PRIMARIES,
+                                        SWB_PLAN_SPLIT | SWB_PLAN_ROUTE_PRIMARIES};
+    auto options = planOptions(kSchemes.at(seed % 6).value, seed / 6 % 8 | kinds.at(seed / 48));
+    options.max_hops = seed % 5 == 0 ? 3 : 0;
+    options.effort = 2;
+    Lab lab;
+    deploy(lab, test::randomNetwork(seed, test::Features::Extended), options);
+    ASSERT_THAT(faultsIn(lab.run()), IsEmpty()) << "seed " << seed;
+    const switchback::Message message = lab.planner().exportPlan();
+    EXPECT_EQ(lab.planner().verify(options, message.bytes()).violation, nullptr) << "seed " << seed;
+    const MessageView<switchback::schema::Plan> plan(message.bytes());
+    for (const auto lsp : plan.root().getLsps()) splitLsps += lsp.getUsableBandwidth() > 0 ? 1 : 0;
+  }
+  EXPECT_GT(splitLsps, 20U);
+}
+
+// The only ways round AB have room for 3 and 4.
+constexpr const char* kThinBypasses = R"({"nodes": [{"name": "A"}, {"name": "B"}],
+ "links": [{"name": "AB", "a": "A", "b": "B", "capacity": 10}, {"name": "three", "a": "A", "b": "B", "capacity": 3},
+           {"name": "four", "a": "A", "b": "B", "capacity": 4}],
+ "lsps": [{"name": "x", "from": "A", "to": "B", "bandwidth": 7, "path": ["AB"]}]})";
+
+TEST(Lab, ASplitBackupDividesFlowsAsTheKernelsTableSays) {
+  Lab lab;
+  deploy(lab, kThinBypasses, planOptions(SWB_SCHEME_RLR, SWB_PLAN_SPLIT));
+  const CarriedLsp& lsp = lab.lsp("x");
+  EXPECT_EQ(lsp.bandwidth, 7);
+  EXPECT_EQ(lab.run().probes, 2U);
+  EXPECT_THAT(faultsIn(lab.run()), IsEmpty());
+
+  const shim::Key binding = shim::Key::ofLabel(lsp.bindingLabel);
+  shim::MockRoute uneven = *lsp.head->kernel().find(binding);
+  ASSERT_EQ(uneven.hops.size(), 7U);
+  uneven.hops.pop_back();
+  lsp.head->kernel().putRoute(binding, uneven);
+  EXPECT_THAT(faultsIn(lab.run()), ElementsAre(HasSubstr("link:AB overloads ")));
+}
+
+TEST(Lab, WithGlobalRecoveryTheHeadSwitchesForAFarHop) {
+  Lab lab;
+  deploy(lab, kTriangle, planOptions(SWB_SCHEME_GR));
+  EXPECT_THAT(routersOn(lab.trace("x", "link:BC")), ElementsAre("A", "C"));
+  EXPECT_THAT(routersOn(lab.trace("x")), ElementsAre("A", "B", "C"));
 }
 
 TEST(MakeBeforeBreak, MovingAPrimaryLosesNothingAndLeavesNoOldLabel) {
@@ -277,7 +326,7 @@ TEST(MakeBeforeBreak, RandomChangesLoseNothing) {
   uint64_t probes = 0;
   for (uint32_t seed = 0; seed < 60; ++seed) {
     Lab lab;
-    deploy(lab, test::randomNetwork(seed, test::Features::Extended), planOptions(kSchemes.at(seed % 4).value));
+    deploy(lab, test::randomNetwork(seed, test::Features::Extended), planOptions(kSchemes.at(seed % 6).value));
     const std::string updates[] = {
         fmt::format(R"({{"removeLinks": ["L{}"], "removeLsps": ["p0"]}})", seed % 4),
         R"({"set": {"links": [{"name": "new", "a": "R0", "b": "R3", "capacity": 500, "metric": 0.5}],
@@ -288,8 +337,9 @@ TEST(MakeBeforeBreak, RandomChangesLoseNothing) {
       lab.update(test::parseUpdate(updates[round]).bytes());
       // The last round changes the scheme and the failures too.
       const bool last = round == 2;
-      const uint32_t flags = (round > 0 ? SWB_PLAN_FROM_SCRATCH : 0) | (last ? SWB_PLAN_NODE : 0);
-      const LabReport transition = lab.deploy(planOptions(kSchemes.at((seed + (last ? 1 : 0)) % 4).value, flags));
+      const uint32_t flags = (round > 0 ? SWB_PLAN_FROM_SCRATCH : 0) | (last ? SWB_PLAN_NODE : 0) |
+                             ((seed / 6 + round) % 3 != 0 ? SWB_PLAN_SPLIT : 0);
+      const LabReport transition = lab.deploy(planOptions(kSchemes.at((seed + (last ? 1 : 0)) % 6).value, flags));
       ASSERT_THAT(faultsIn(transition), IsEmpty());
       ASSERT_THAT(faultsIn(lab.run()), IsEmpty());
       probes += transition.probes;

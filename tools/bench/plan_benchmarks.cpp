@@ -45,6 +45,7 @@ swb_verdict verifyBaseline(switchback::Engine& engine, const Baseline& baseline)
 void benchFirstPlan(benchmark::State& state, const std::string& file, uint32_t scheme) {
   auto options = switchback::make<swb_plan_options>();
   options.scheme = scheme;
+  options.effort = 1;
   measureMemory(state, file, options);
 
   const NetworkFile network = readCase(file);

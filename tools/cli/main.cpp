@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 #include <cstdio>
 #include <exception>
+#include <map>
 #include <new>
 #include <sstream>
 
@@ -28,7 +29,7 @@ CLI::App& addPlanCommand(CLI::App& app, const char* name, const char* help, Plan
   command
       .add_option_function<std::string>(
           "--scheme", [&options](const std::string& chosen) { options.scheme = schemeNamed(chosen); },
-          "How backups are shared and where they rejoin (default ekflr)")
+          "How backups are shared and where they leave and rejoin (default ekflr)")
       ->check(CLI::IsMember(schemes));
   command.add_option("-k", options.k, "With ekflr, the bypasses from one interface to one merge point (default 2)")
       ->check(count);
@@ -37,6 +38,20 @@ CLI::App& addPlanCommand(CLI::App& app, const char* name, const char* help, Plan
   addPlanFlag(command, "--strict", SWB_PLAN_STRICT, options, "Reject an LSP that some failure would drop");
   addPlanFlag(command, "--one-way-failures", SWB_PLAN_ONE_WAY_FAILURES, options,
               "Each direction of a link fails alone");
+  addPlanFlag(command, "--split", SWB_PLAN_SPLIT, options, "Carry LSPs in part and over several paths");
+  addPlanFlag(command, "--route-primaries", SWB_PLAN_ROUTE_PRIMARIES, options,
+              "Choose the primaries too, whatever paths the LSPs state");
+  const std::map<std::string, uint32_t> methods{
+      {"best", SWB_METHOD_BEST}, {"rounding", SWB_METHOD_ROUNDING}, {"approximation", SWB_METHOD_APPROXIMATION}};
+  command
+      .add_option_function<std::string>(
+          "--method", [&options, methods](const std::string& chosen) { options.method = methods.at(chosen); },
+          "Switchback's own, or one of Cohen and Nakibly's (default best)")
+      ->check(CLI::IsMember(methods));
+  command.add_option("--effort", options.effort, "1 for the first valid plan, more for a better one (default 3)")
+      ->check(CLI::Range(1, 9));
+  addPlanFlag(command, "--unprotected-bound", SWB_PLAN_UNPROTECTED_BOUND, options,
+              "Also work out the most that the LSPs could earn with no protection");
   command.add_flag("--json", arguments.json, "Print one JSON value in place of the summary");
   return command;
 }

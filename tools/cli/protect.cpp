@@ -1,6 +1,7 @@
 #include <switchback/switchback.capnp.h>
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "tools/cli/commands.h"
@@ -34,7 +35,7 @@ std::string describeExposure(schema::PlannedLsp::Reader lsp) {
   return text;
 }
 
-void printSummary(schema::Plan::Reader plan, Output& out) {
+void printSummary(schema::Plan::Reader plan, uint64_t partial, Output& out) {
   std::vector<schema::PlannedLsp::Reader> rejected;
   std::vector<schema::PlannedLsp::Reader> exposed;
   double bandwidth = 0;
@@ -50,24 +51,27 @@ void printSummary(schema::Plan::Reader plan, Output& out) {
   out.line("Carried {} of {} ({:.9g} Mbit/s): {} protected, {} exposed. Rejected {}.", carried,
            counted(plan.getLsps().size(), "LSP"), bandwidth, carried - exposed.size(), exposed.size(), rejected.size());
   out.line("Revenue {:.9g}; upper bound {:.9g}.", plan.getRevenue(), plan.getUpperBound());
+  if (!std::isnan(plan.getUnprotectedBound())) {
+    out.line("Split and unprotected, the LSPs could earn {:.9g}.", plan.getUnprotectedBound());
+  }
+  if (partial != 0) out.line("{} of those carried may send less than they ask for.", partial);
 
   const auto reason = [](auto item) { return view(item.getReason()); };
   printFirst(out, "Rejected", rejected, reason);
   printFirst(out, "Exposed, because the topology has no backup", exposed, describeExposure);
-  printFirst(out, "Skipped links", plan.getSkippedLinks(), reason);
 }
 
 }  // namespace
 
 ExitStatus runProtect(const PlanArguments& arguments, Output& out) {
   switchback::Engine engine = engineFor(arguments.network);
-  engine.plan(arguments.options);
+  const uint64_t partial = engine.plan(arguments.options).partial;
   const switchback::Message message = engine.exportPlan();
   const MessageView<schema::Plan> plan(message.bytes());
   if (arguments.json) {
     writeJson(plan.root(), out);
   } else {
-    printSummary(plan.root(), out);
+    printSummary(plan.root(), partial, out);
   }
   return ExitStatus::Done;
 }

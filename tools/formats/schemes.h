@@ -15,8 +15,12 @@ struct Scheme {
   uint32_t value;
 };
 
-inline constexpr std::array<Scheme, 4> kSchemes{
-    {{"flr", SWB_SCHEME_FLR}, {"ekflr", SWB_SCHEME_EKFLR}, {"rlr", SWB_SCHEME_RLR}, {"lr", SWB_SCHEME_LR}}};
+inline constexpr std::array<Scheme, 6> kSchemes{{{"flr", SWB_SCHEME_FLR},
+                                                 {"ekflr", SWB_SCHEME_EKFLR},
+                                                 {"rlr", SWB_SCHEME_RLR},
+                                                 {"lr", SWB_SCHEME_LR},
+                                                 {"gr", SWB_SCHEME_GR},
+                                                 {"ur", SWB_SCHEME_UR}}};
 
 inline uint32_t schemeNamed(std::string_view name) {
   for (const Scheme& scheme : kSchemes) {

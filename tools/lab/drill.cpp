@@ -10,18 +10,21 @@ namespace {
 
 constexpr const char* kForked = "the IP packet and the one under the binding label took different links";
 
+double rateOf(const Flow& flow) { return flow.lsp->bandwidth * flow.share; }
+
 class Drill {
  public:
   Drill(Fabric& fabric, const std::vector<CarriedLsp>& lsps)
-      : fabric_(fabric), lsps_(lsps), baseLoad_(2 * fabric.cables().size()), users_(baseLoad_.size()) {
+      : fabric_(fabric), baseLoad_(2 * fabric.cables().size()), users_(baseLoad_.size()) {
     report_.carried = lsps.size();
+    for (const CarriedLsp& lsp : lsps) std::ranges::copy(flowsOf(lsp), std::back_inserter(flows_));
   }
 
   void runWithoutFailure() {
-    for (std::size_t i = 0; i < lsps_.size(); ++i) {
-      paths_.push_back(probePrimary(lsps_[i], "no failure"));
+    for (std::size_t i = 0; i < flows_.size(); ++i) {
+      paths_.push_back(probePrimary(flows_[i], "no failure"));
       for (const Arc arc : paths_[i]) {
-        baseLoad_[arc] += lsps_[i].bandwidth;
+        baseLoad_[arc] += rateOf(flows_[i]);
         users_[arc].push_back(i);
       }
     }
@@ -34,18 +37,18 @@ class Drill {
     std::vector<double> load = baseLoad_;
     fabric_.fail(failure);
     for (const std::size_t i : affected) {
-      const CarriedLsp& lsp = lsps_[i];
-      for (const Arc arc : paths_[i]) load[arc] -= lsp.bandwidth;
+      const CarriedLsp& lsp = *flows_[i].lsp;
+      for (const Arc arc : paths_[i]) load[arc] -= rateOf(flows_[i]);
       if (lsp.head == failure.router) continue;
-      const Probe result = probe(fabric_, lsp);
+      const Probe result = probe(fabric_, flows_[i]);
       // Traffic for a dead tail is beyond saving, but it still loads the links that it is sent over.
-      for (const Arc arc : result.arcs) load[arc] += lsp.bandwidth;
+      for (const Arc arc : result.arcs) load[arc] += rateOf(flows_[i]);
       if (lsp.tail != failure.router) judgeProbe(result, lsp, failure);
     }
     judgeLoad(load, failure.name);
     fabric_.restore(failure);
     const std::string after = "after " + failure.name;
-    for (const std::size_t i : affected) probePrimary(lsps_[i], after);
+    for (const std::size_t i : affected) probePrimary(flows_[i], after);
   }
 
   LabReport takeReport() { return std::move(report_); }
@@ -59,14 +62,16 @@ class Drill {
     return affected;
   }
 
-  std::vector<Arc> probePrimary(const CarriedLsp& lsp, const std::string& when) {
-    Probe result = probe(fabric_, lsp);
+  std::vector<Arc> probePrimary(const Flow& flow, const std::string& when) {
+    const CarriedLsp& lsp = *flow.lsp;
+    Probe result = probe(fabric_, flow);
     const auto isLink = [&](Arc arc, const std::string& link) { return fabric_.cables()[arc / 2].name == link; };
+    const auto taken = [&](const auto& primary) { return std::ranges::equal(result.arcs, primary, isLink); };
     if (!result.loss.empty()) {
       report_.addLoss({lsp.name, when, result.loss});
     } else if (result.forked) {
       report_.addLoss({lsp.name, when, kForked});
-    } else if (!std::equal(result.arcs.begin(), result.arcs.end(), lsp.primary.begin(), lsp.primary.end(), isLink)) {
+    } else if (std::ranges::none_of(lsp.primaries, taken)) {
       report_.addLoss({lsp.name, when, "the packets arrived, but not by the primary"});
     }
     return std::move(result.arcs);
@@ -95,10 +100,10 @@ class Drill {
   }
 
   Fabric& fabric_;
-  const std::vector<CarriedLsp>& lsps_;
+  std::vector<Flow> flows_;
   std::vector<double> baseLoad_;
   std::vector<std::vector<std::size_t>> users_;  // of each arc
-  std::vector<std::vector<Arc>> paths_;          // of each LSP, as its packets went with no failure
+  std::vector<std::vector<Arc>> paths_;          // of each flow, as its packets went with no failure
   LabReport report_;
 };
 

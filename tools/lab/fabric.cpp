@@ -104,13 +104,17 @@ void Fabric::setBroken(const Failure& failure, bool broken) {
     if (port.router != nullptr && arcs.contains(arc ^ 1)) port.router->kernel().setCarrier(port.ifindex, !broken);
   }
   for (const auto& [key, hop] : hops_) {
-    Router& owner = *sender(hop.first).router;
-    if (&owner == failure.router || !(arcs.contains(hop.first) || arcs.contains(hop.last))) continue;
+    if (!arcs.contains(hop.first) && !arcs.contains(hop.last)) continue;
     const std::string& link = cables_[hop.first / 2].name;
-    if (broken) {
-      owner.repair(link, *receiver(hop.last).router);
-    } else {
-      owner.revert(link, *receiver(hop.last).router);
+    const Router& neighbor = *receiver(hop.last).router;
+    for (const auto& [name, told] : routers_) {
+      if (told.get() == failure.router || (told.get() != sender(hop.first).router && !told->watches(link, neighbor)))
+        continue;
+      if (broken) {
+        told->repair(link, neighbor);
+      } else {
+        told->revert(link, neighbor);
+      }
     }
   }
 }

@@ -61,7 +61,7 @@ class Fabric {
   [[nodiscard]] Router& router(const std::string& name) const { return *routers_.at(name); }
   [[nodiscard]] const std::vector<Cable>& cables() const { return cables_; }
 
-  /// Takes devices down, and tells just the routers that lose a next hop, and just that.
+  /// Takes devices down, and tells just the routers that lose a next hop or watch a lost hop, and just that.
   void fail(const Failure& failure);
   void restore(const Failure& failure);
 

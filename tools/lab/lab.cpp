@@ -69,10 +69,12 @@ std::vector<CarriedLsp> Lab::carriedBy(schema::Plan::Reader plan) {
     if (planned.getRoutes().size() == 0) continue;
     const std::string name = planned.getName();
     const auto& [head, tail] = model_.lsps.at(name);
-    const auto route = planned.getRoutes()[0];
+    std::vector<std::vector<std::string>> primaries;
+    for (const auto route : planned.getRoutes()) primaries.push_back(strings(route.getPath()));
+    const swb_lsp_status status = planner_.lsp(name.c_str());
     carried.push_back({name, &fabric_.router(head), &fabric_.router(tail), addressOf(name, head, tail),
-                       shim::Label{planner_.lsp(name.c_str()).binding_label}, route.getBandwidth(),
-                       strings(route.getPath()), strings(planned.getExposedTo())});
+                       shim::Label{status.binding_label}, status.bandwidth, std::move(primaries),
+                       strings(planned.getExposedTo())});
   }
   return carried;
 }
@@ -111,9 +113,11 @@ LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
   report.carried = lsps_.size();
   const auto probeAfter = [&](const char* step, const Router& router) {
     for (const CarriedLsp* lsp : watched) {
-      ++report.probes;
-      const Probe result = probe(fabric_, *lsp);
-      if (!result.loss.empty()) report.addLoss({lsp->name, fmt::format("{} at {}", step, router.name()), result.loss});
+      for (const Flow& flow : flowsOf(*lsp)) {
+        ++report.probes;
+        const std::string loss = probe(fabric_, flow).loss;
+        if (!loss.empty()) report.addLoss({lsp->name, fmt::format("{} at {}", step, router.name()), loss});
+      }
     }
   };
   for (Router* router : routers) {
@@ -154,7 +158,7 @@ Trace Lab::trace(const std::string& lspName, const std::optional<std::string>& f
   const Failure broken = failureName ? failure(*failureName) : Failure{};
   Trace result;
   fabric_.fail(broken);
-  result.loss = probe(fabric_, traced, &result.steps).loss;
+  result.loss = probe(fabric_, std::ranges::max(flowsOf(traced), {}, &Flow::share), &result.steps).loss;
   fabric_.restore(broken);
   result.expected = !result.loss.empty() && (traced.announces(broken) || traced.endsAt(broken.router));
   return result;

@@ -36,7 +36,8 @@ class Lab {
   /// Tries every single failure on what is deployed.
   LabReport run();
 
-  /// Follows one packet. Throws std::invalid_argument for an unknown failure, or an LSP that is not carried.
+  /// Follows one packet of the widest flow. Throws std::invalid_argument for an unknown failure, or an LSP that is not
+  /// carried.
   Trace trace(const std::string& lspName, const std::optional<std::string>& failureName = std::nullopt);
 
   /// For driving the network by hand. The lookups throw as `trace` does.

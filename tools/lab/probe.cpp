@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
+#include <stdexcept>
 #include <utility>
 
 namespace swb::tools {
@@ -22,8 +24,28 @@ bool CarriedLsp::announces(const Failure& failure) const {
   return std::find(exposedTo.begin(), exposedTo.end(), failure.name) != exposedTo.end();
 }
 
-Probe probe(const Fabric& fabric, const CarriedLsp& lsp, std::vector<TraceStep>* trace) {
+std::vector<Flow> flowsOf(const CarriedLsp& lsp) {
+  // The rarest way gets one source in 255, so all of them turn up long before this.
+  constexpr uint32_t kMostSources = 100'000;
+  std::vector<Flow> flows;
+  std::set<std::size_t> branches;
+  double seen = 0;
+  for (uint32_t source = 0; seen < 1 - 1e-9; ++source) {
+    if (source == kMostSources) throw std::runtime_error(fmt::format("{}: a branch gets no packet", lsp.name));
+    const shim::Forwarded sent = lsp.head->kernel().forward(
+        {.labels = {{lsp.bindingLabel, kTtl}}, .destination = lsp.address, .source = {source}},
+        lsp.head->accessDevice());
+    if (!branches.insert(sent.branch).second) continue;
+    flows.push_back({&lsp, {source}, sent.share});
+    seen += sent.share;
+  }
+  return flows;
+}
+
+Probe probe(const Fabric& fabric, const Flow& flow, std::vector<TraceStep>* trace) {
+  const CarriedLsp& lsp = *flow.lsp;
   shim::Packet packet;
+  packet.source = flow.source;
   packet.destination = lsp.address;
   packet.ttl = kTtl;
   Journey plain = fabric.send(*lsp.head, packet, trace);

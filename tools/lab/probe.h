@@ -18,9 +18,19 @@ struct CarriedLsp {
   shim::Ipv4 address;
   shim::Label bindingLabel;
   double bandwidth;
-  std::vector<std::string> primary;
+  std::vector<std::vector<std::string>> primaries;
   std::vector<std::string> exposedTo;
 };
+
+/// A part of an LSP's traffic that its head treats alike.
+struct Flow {
+  const CarriedLsp* lsp;
+  shim::Ipv4 source{};
+  double share = 1;
+};
+
+/// One for each way in which the head's kernel sends the LSP's packets, with the share that its table gives that way.
+std::vector<Flow> flowsOf(const CarriedLsp& lsp);
 
 struct Probe {
   std::vector<Arc> arcs;  ///< Those that the IP packet crossed.
@@ -29,6 +39,6 @@ struct Probe {
 };
 
 /// Sends two packets into the LSP: one as IP, which `trace` follows, and one under the binding label.
-Probe probe(const Fabric& fabric, const CarriedLsp& lsp, std::vector<TraceStep>* trace = nullptr);
+Probe probe(const Fabric& fabric, const Flow& flow, std::vector<TraceStep>* trace = nullptr);
 
 }  // namespace swb::tools

@@ -34,7 +34,7 @@ struct LabReport {
 
   uint64_t carried = 0;
   uint64_t failures = 0;
-  uint64_t probes = 0;     ///< One for each LSP in each failure that touches it, or after each step of an install.
+  uint64_t probes = 0;     ///< One for each flow in each failure that touches it, or after each step of an install.
   uint64_t lost = 0;       ///< Drops that the plan did not announce, and packets that strayed from the primary.
   uint64_t exposed = 0;    ///< Drops that it did announce.
   uint64_t overloads = 0;  ///< Failures in which some link carried more than its capacity.

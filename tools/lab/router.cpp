@@ -1,9 +1,12 @@
 #include "tools/lab/router.h"
 
 #include <fmt/core.h>
+#include <switchback/switchback.capnp.h>
 
 #include <stdexcept>
 #include <utility>
+
+#include "tools/formats/message.h"
 
 namespace swb::tools {
 namespace {
@@ -49,6 +52,11 @@ void Router::setNextHop(const std::string& link, const Router& neighbor, uint32_
 
 void Router::loadTable(switchback::Bytes table) {
   call([&] { engine_.loadTable(table); });
+  watched_.clear();
+  const MessageView<switchback::schema::RouterTable> message(table);
+  for (const auto entry : message.root().getEntries()) {
+    for (const auto watch : entry.getWatches()) watched_.emplace(view(watch.getLink()), view(watch.getNeighbor()));
+  }
 }
 
 void Router::install(uint32_t stage) {

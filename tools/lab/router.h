@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <switchback/switchback.hpp>
 
@@ -22,6 +23,10 @@ class Router {
 
   void setNextHop(const std::string& link, const Router& neighbor, uint32_t ifindex, shim::Ipv4 address);
   void loadTable(switchback::Bytes table);
+  /// Whether the latest table has a watch on this hop of another router.
+  [[nodiscard]] bool watches(const std::string& link, const Router& neighbor) const {
+    return watched_.contains({link, neighbor.name()});
+  }
   void install(uint32_t stage);
   void repair(const std::string& link, const Router& neighbor);
   void revert(const std::string& link, const Router& neighbor);
@@ -34,6 +39,7 @@ class Router {
   shim::MockKernel kernel_;
   uint32_t accessDevice_;
   switchback::Engine engine_;
+  std::set<std::pair<std::string, std::string>> watched_;
 };
 
 }  // namespace swb::tools

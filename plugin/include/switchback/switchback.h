@@ -169,13 +169,29 @@ SWB_API swb_status swb_update_message(swb_engine* engine, const void* update, si
 
 /* ---- Planning ---- */
 
-enum { SWB_SCHEME_EKFLR = 0, SWB_SCHEME_FLR = 1, SWB_SCHEME_RLR = 2, SWB_SCHEME_LR = 3 };
+enum {
+  SWB_SCHEME_EKFLR = 0,
+  SWB_SCHEME_FLR = 1,
+  SWB_SCHEME_RLR = 2,
+  SWB_SCHEME_LR = 3,
+  SWB_SCHEME_GR = 4,
+  SWB_SCHEME_UR = 5
+};
 
 enum {
-  SWB_PLAN_NODE = 1,             /* routers fail too */
-  SWB_PLAN_STRICT = 2,           /* reject an LSP that some failure would drop */
-  SWB_PLAN_ONE_WAY_FAILURES = 4, /* each direction of a link fails alone */
-  SWB_PLAN_FROM_SCRATCH = 8      /* move or drop carried LSPs freely, to carry more */
+  SWB_METHOD_BEST = 0,
+  SWB_METHOD_ROUNDING = 1,     /* Cohen and Nakibly's heuristic */
+  SWB_METHOD_APPROXIMATION = 2 /* their algorithm that leaves half of every link free */
+};
+
+enum {
+  SWB_PLAN_NODE = 1,              /* routers fail too */
+  SWB_PLAN_STRICT = 2,            /* reject an LSP that some failure would drop */
+  SWB_PLAN_ONE_WAY_FAILURES = 4,  /* each direction of a link fails alone */
+  SWB_PLAN_FROM_SCRATCH = 8,      /* move or drop carried LSPs freely, to carry more */
+  SWB_PLAN_SPLIT = 16,            /* carry LSPs in part and over several paths, for the exact optimum */
+  SWB_PLAN_ROUTE_PRIMARIES = 32,  /* choose the primaries too, whatever paths the LSPs state */
+  SWB_PLAN_UNPROTECTED_BOUND = 64 /* also work out the plan's unprotectedBound */
 };
 
 typedef struct swb_plan_options {
@@ -184,6 +200,8 @@ typedef struct swb_plan_options {
   uint32_t scheme;
   uint32_t k;        /* for SWB_SCHEME_EKFLR; 0 for 2 */
   uint32_t max_hops; /* links in a backup; 0 for no limit */
+  uint32_t method;
+  uint32_t effort; /* 1 for the first valid plan, up to 9; 0 for 3 */
 } swb_plan_options;
 
 /* Starts a plan and returns. One SWB_EVENT_PLAN follows, for the latest request. A change made meanwhile starts it
@@ -214,8 +232,9 @@ typedef struct swb_event {
   double upper_bound;
   uint64_t carried;
   uint64_t rejected;
+  uint64_t partial; /* carried, but they may send less than they ask for */
   uint64_t exposed; /* carried, but dropped by some failure */
-  uint64_t moved;   /* carried before and now, with another primary or backup */
+  uint64_t moved;   /* carried before and now, with other primaries or backups */
 } swb_event;
 
 /* Readable when swb_next_event has work. Do not read or close it. -1 if the process is out of descriptors. */
@@ -227,9 +246,10 @@ SWB_API swb_status swb_next_event(swb_engine* engine, swb_event* event);
 
 enum {
   SWB_LSP_REJECTED = 0,
-  SWB_LSP_PROTECTED = 1,  /* survives every single failure at full bandwidth */
-  SWB_LSP_EXPOSED = 2,    /* carried, but the topology has no backup for some failure */
-  SWB_LSP_UNCONFIRMED = 3 /* no promise now: a change awaits a plan, a next hop is down, or an entry is missing */
+  SWB_LSP_PROTECTED = 1,   /* survives every single failure at full bandwidth */
+  SWB_LSP_EXPOSED = 2,     /* carried, but the topology has no backup for some failure */
+  SWB_LSP_UNCONFIRMED = 3, /* no promise now: a change awaits a plan, a next hop is down, or an entry is missing */
+  SWB_LSP_PARTIAL = 4      /* with SWB_PLAN_SPLIT: protected, but at less than it asks for */
 };
 
 typedef struct swb_lsp_status {
@@ -242,6 +262,7 @@ typedef struct swb_lsp_status {
   const char* from;
   const char* failure;
   double missing;
+  double bandwidth; /* what it may send: all that it asks for, unless it is rejected or the plan splits LSPs */
 } swb_lsp_status;
 
 /* Adds an LSP to the installed plan, or resizes or otherwise changes the one with its name, moving no other.
@@ -288,7 +309,8 @@ typedef struct swb_next_hop {
 /* Says how this router reaches a neighbour. Its own plans skip links that have no next hop. */
 SWB_API swb_status swb_set_next_hop(swb_engine* engine, const swb_next_hop* next_hop);
 
-/* Makes a RouterTable message from another engine this router's wanted table. */
+/* Makes a RouterTable message from another engine this router's wanted table. Set its next hops first.
+ * Labels depend on the history of the engine that plans, so all routers must take their tables from the same one. */
 SWB_API swb_status swb_load_table(swb_engine* engine, const void* table, size_t bytes);
 
 enum {
@@ -302,6 +324,8 @@ enum {
 SWB_API swb_status swb_install(swb_engine* engine, uint32_t stage);
 
 /* Moves traffic from a next hop to its backups, or back. A NULL neighbour means all of them on the link.
+ * With SWB_SCHEME_GR and SWB_SCHEME_UR, report the hops of other routers too, by their link and far router.
+ * SWB_ERR_NOT_FOUND then means that no installed entry watches the hop, and it is not remembered.
  * SWB_ERR_SYSTEM: the kernel refused some entries; the rest have moved. */
 SWB_API swb_status swb_repair(swb_engine* engine, const char* link, const char* neighbor);
 SWB_API swb_status swb_revert(swb_engine* engine, const char* link, const char* neighbor);

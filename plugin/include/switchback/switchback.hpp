@@ -76,22 +76,15 @@ class Engine {
   template <class Observer>
   swb_event plan(const swb_plan_options& options, Observer&& observe) {
     startPlan(options);
-    for (;;) {
-      const swb_event event = nextEvent();
-      if (event.type == SWB_EVENT_PLAN) {
-        if (event.status != SWB_OK) throw Error(event.status, event.text);
-        return event;
-      }
-      if (event.type != SWB_EVENT_NONE) {
-        observe(event);
-      } else if (ownsWorker_ || !runJob()) {
-        pollfd ready{fd(), POLLIN, 0};
-        ::poll(&ready, 1, -1);
-      }
-    }
+    return awaitPlan(observe);
   }
-  swb_event plan(const swb_plan_options& options = make<swb_plan_options>()) {
+  swb_event plan(const swb_plan_options& options) {
     return plan(options, [](const swb_event&) {});
+  }
+  /// With the last options, which at first are the defaults.
+  swb_event plan() {
+    check(swb_plan(get(), nullptr));
+    return awaitPlan([](const swb_event&) {});
   }
 
   swb_lsp_status admit(const swb_lsp& lsp) { return fetch<swb_lsp_status>(swb_admit, &lsp); }
@@ -113,6 +106,23 @@ class Engine {
  private:
   void check(swb_status status) const {
     if (status != SWB_OK) throw Error(status, swb_last_error(get()));
+  }
+
+  template <class Observer>
+  swb_event awaitPlan(Observer&& observe) {
+    for (;;) {
+      const swb_event event = nextEvent();
+      if (event.type == SWB_EVENT_PLAN) {
+        if (event.status != SWB_OK) throw Error(event.status, event.text);
+        return event;
+      }
+      if (event.type != SWB_EVENT_NONE) {
+        observe(event);
+      } else if (ownsWorker_ || !runJob()) {
+        pollfd ready{fd(), POLLIN, 0};
+        ::poll(&ready, 1, -1);
+      }
+    }
   }
 
   template <class Result, class Call, class... Args>

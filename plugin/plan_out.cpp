@@ -1,22 +1,17 @@
-#include "plugin/messages_out.h"
-
+// Writes a Plan message.
 #include <switchback/switchback.capnp.h>
 
-#include "rsvp-te/plan/table.h"
+#include "plugin/messages_out.h"
+#include "rsvp-te/plan/bundles.h"
 
 namespace swb {
 namespace {
 
 namespace schema = switchback::schema;
 
-/// Every name here is followed by a NUL, as Cap'n Proto requires.
-capnp::Text::Reader textOf(std::string_view name) { return {name.data(), name.size()}; }
-
-unsigned count(std::size_t size) { return static_cast<unsigned>(size); }
-
 class PlanWriter {
  public:
-  explicit PlanWriter(const Plan& plan) : plan_(plan), topology_(plan.topology()) {}
+  PlanWriter(Memory& memory, const Plan& plan) : scratch_(memory), plan_(plan), topology_(plan.topology()) {}
 
   Size measure() {
     Size size;
@@ -41,6 +36,7 @@ class PlanWriter {
   void write(schema::Plan::Builder out) {
     out.setRevenue(plan_.revenue());
     out.setUpperBound(plan_.upperBound());
+    if (const auto bound = plan_.unprotectedBound()) out.setUnprotectedBound(*bound);
     auto lsps = out.initLsps(count(plan_.lsps().size()));
     unsigned next = 0;
     for (const auto& [name, lsp] : plan_.lsps()) {
@@ -74,27 +70,47 @@ class PlanWriter {
     return text_.view();
   }
 
+  Vec<Bundle> bundlesOf(const Outcome& outcome) { return bundle(scratch_, topology_, plan_.outages(), outcome.routes); }
+
+  void measurePath(Path path, Size& size) const {
+    size.addWords(path.size());
+    for (const ArcId arc : path) size.addText(topology_.link(arc).name);
+  }
+
   void measureCarried(const Outcome& outcome, Size& size) {
-    size.addWords(outcome.exposedTo.size() + outcome.route.arcs.size());
+    size.addWords(outcome.exposedTo.size());
     for (const Failure failure : outcome.exposedTo) size.addText(nameOf(failure));
-    size.addStructs<schema::Route>(1);
-    size.addStructs<schema::Backup>(outcome.route.backups.size());
-    for (const ArcId arc : outcome.route.arcs) size.addText(topology_.link(arc).name);
+    for (const Bundle& bundle : bundlesOf(outcome)) {
+      size.addStructs<schema::Route>(1);
+      size.addStructs<schema::Backup>(bundle.route.backups.size());
+      measurePath(bundle.route.primary(), size);
+      for (const Backup& backup : bundle.route.backups) measurePath(bundle.route.path(backup), size);
+    }
   }
 
   void writeCarried(const Lsp& lsp, schema::PlannedLsp::Builder out) {
-    const Route& route = lsp.outcome.route;
     auto exposedTo = out.initExposedTo(count(lsp.outcome.exposedTo.size()));
     for (unsigned i = 0; i < exposedTo.size(); ++i) exposedTo.set(i, textOf(nameOf(lsp.outcome.exposedTo[i])));
-    auto only = out.initRoutes(1)[0];
-    only.setBandwidth(lsp.request.mbps());
-    writePath(route.primary(), only.initPath(route.hops));
-    auto backups = only.initBackups(count(route.backups.size()));
+    if (lsp.labelled().split()) out.setUsableBandwidth(lsp.request.mbps() * lsp.usablePart());
+    const Vec<Bundle> bundles = bundlesOf(lsp.outcome);
+    auto routes = out.initRoutes(count(bundles.size()));
+    for (unsigned i = 0; i < routes.size(); ++i) {
+      // As a part of the rate that was asked for, which reservations round up.
+      routes[i].setBandwidth(lsp.request.mbps() * lsp.request.part(bundles[i].route.bandwidth));
+      writeBundle(bundles[i], routes[i]);
+    }
+  }
+
+  void writeBundle(const Bundle& bundle, schema::Route::Builder out) const {
+    const Route& route = bundle.route;
+    writePath(route.primary(), out.initPath(route.hops));
+    auto backups = out.initBackups(count(route.backups.size()));
     for (unsigned i = 0; i < backups.size(); ++i) {
       const Backup& backup = route.backups[i];
       backups[i].setHop(backup.hop);
-      backups[i].setLeave(backup.hop);
+      backups[i].setLeave(backup.leave);
       backups[i].setRejoin(backup.rejoin);
+      backups[i].setShare(bundle.shares[i]);
       writePath(route.path(backup), backups[i].initPath(backup.length));
     }
   }
@@ -127,66 +143,18 @@ class PlanWriter {
     shortfall.setMissing(rejection.missing.mbps());
   }
 
+  Pool scratch_;
   const Plan& plan_;
   const Topology& topology_;
   Text text_;
 };
 
-void measureAction(const Topology& topology, const LabelAction& action, Size& size) {
-  size.addStructs<schema::Action>(1);
-  size.addText(topology.link(action.arc).name);
-  size.addText(topology.node(action.neighbor).name);
-  size.addWords(action.depth);
-}
-
-void writeAction(const Topology& topology, const LabelAction& action, schema::Action::Builder out) {
-  out.setLink(textOf(topology.link(action.arc).name));
-  out.setNeighbor(textOf(topology.node(action.neighbor).name));
-  auto labels = out.initLabels(count(action.depth));
-  for (unsigned i = 0; i < action.depth; ++i) labels.set(i, raw(action.stack[i]));
-}
-
 }  // namespace
 
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan) {
-  PlanWriter writer(plan);
+  PlanWriter writer(memory, plan);
   MessageOut message(memory, writer.measure());
   writer.write(message.root<schema::Plan>());
-  return message.finish();
-}
-
-Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
-  const Topology& topology = plan.topology();
-  const Vec<TableRow> rows = tableOf(memory, plan, router);
-  Text prefix;
-  Size size;
-  size.addStructs<schema::RouterTable>(1);
-  size.addText(topology.node(router).name);
-  size.addStructs<schema::Entry>(rows.size());
-  for (const TableRow& row : rows) {
-    size.addText(row.lsp);
-    if (row.prefix) size.addText(prefix.set(*row.prefix).view());
-    measureAction(topology, row.entry.primary, size);
-    if (row.entry.backup) measureAction(topology, *row.entry.backup, size);
-  }
-
-  MessageOut message(memory, size);
-  auto table = message.root<schema::RouterTable>();
-  table.setRouter(textOf(topology.node(router).name));
-  auto entries = table.initEntries(count(rows.size()));
-  for (unsigned i = 0; i < rows.size(); ++i) {
-    const TableRow& row = rows[i];
-    auto out = entries[i];
-    if (row.prefix) {
-      out.setPrefix(textOf(prefix.set(*row.prefix).view()));
-    } else {
-      out.setInLabel(raw(row.entry.in));
-    }
-    if (!row.lsp.empty()) out.setLsp(textOf(row.lsp));
-    out.setIngress(row.entry.role == LabelEntry::Role::ingress);
-    writeAction(topology, row.entry.primary, out.initPrimary());
-    if (row.entry.backup) writeAction(topology, *row.entry.backup, out.initBackup());
-  }
   return message.finish();
 }
 

@@ -1,0 +1,102 @@
+// Writes a RouterTable message.
+#include <switchback/switchback.capnp.h>
+
+#include "plugin/messages_out.h"
+#include "rsvp-te/plan/table.h"
+
+namespace swb {
+namespace {
+
+namespace schema = switchback::schema;
+
+void measureAction(const Topology& topology, const LabelAction& action, Size& size) {
+  size.addStructs<schema::Action>(1);
+  size.addText(topology.link(action.arc).name);
+  size.addText(topology.node(action.neighbor).name);
+  size.addWords(action.depth);
+}
+
+void writeAction(const Topology& topology, const LabelAction& action, schema::Action::Builder out) {
+  out.setLink(textOf(topology.link(action.arc).name));
+  out.setNeighbor(textOf(topology.node(action.neighbor).name));
+  auto labels = out.initLabels(count(action.depth));
+  for (unsigned i = 0; i < action.depth; ++i) labels.set(i, raw(action.stack[i]));
+}
+
+void measureActions(const Plan& plan, const TableRow& row, Size& size) {
+  const Topology& topology = plan.topology();
+  if (row.split != nullptr) return size.addStructs<schema::Branch>(Spread::kMostRoutes);
+  measureAction(topology, row.entry.primary, size);
+  if (row.entry.backup) measureAction(topology, *row.entry.backup, size);
+  plan.entryMaker().forEachWatch(row.entry, [&](const LabelWatch& watch) {
+    size.addStructs<schema::Watch>(1);
+    size.addText(topology.link(watch.arc).name);
+    size.addText(topology.node(watch.neighbor).name);
+    if (watch.backup) measureAction(topology, *watch.backup, size);
+  });
+}
+
+void writeBranches(const TableRow& row, schema::Entry::Builder out) {
+  unsigned size = 0;
+  forEachBranch(row, [&](Label, unsigned) { ++size; });
+  auto next = out.initBranches(size);
+  size = 0;
+  forEachBranch(row, [&](Label label, unsigned weight) {
+    next[size].setLabel(raw(label));
+    next[size++].setWeight(weight);
+  });
+}
+
+void writeActions(const Plan& plan, const TableRow& row, schema::Entry::Builder out) {
+  const Topology& topology = plan.topology();
+  if (row.split != nullptr) return writeBranches(row, out);
+  writeAction(topology, row.entry.primary, out.initPrimary());
+  if (row.entry.backup) writeAction(topology, *row.entry.backup, out.initBackup());
+  unsigned size = 0;
+  plan.entryMaker().forEachWatch(row.entry, [&](const LabelWatch&) { ++size; });
+  if (size == 0) return;
+  auto watches = out.initWatches(std::exchange(size, 0));
+  plan.entryMaker().forEachWatch(row.entry, [&](const LabelWatch& watch) {
+    auto next = watches[size++];
+    next.setLink(textOf(topology.link(watch.arc).name));
+    next.setNeighbor(textOf(topology.node(watch.neighbor).name));
+    if (watch.backup) writeAction(topology, *watch.backup, next.initBackup());
+  });
+}
+
+}  // namespace
+
+Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
+  const Topology& topology = plan.topology();
+  const Vec<TableRow> rows = tableOf(memory, plan, router);
+  Text prefix;
+  Size size;
+  size.addStructs<schema::RouterTable>(1);
+  size.addText(topology.node(router).name);
+  size.addStructs<schema::Entry>(rows.size());
+  for (const TableRow& row : rows) {
+    size.addText(row.lsp);
+    if (row.prefix) size.addText(prefix.set(*row.prefix).view());
+    measureActions(plan, row, size);
+  }
+
+  MessageOut message(memory, size);
+  auto table = message.root<schema::RouterTable>();
+  table.setRouter(textOf(topology.node(router).name));
+  auto entries = table.initEntries(count(rows.size()));
+  for (unsigned i = 0; i < rows.size(); ++i) {
+    const TableRow& row = rows[i];
+    auto out = entries[i];
+    if (row.prefix) {
+      out.setPrefix(textOf(prefix.set(*row.prefix).view()));
+    } else {
+      out.setInLabel(raw(row.entry.in));
+    }
+    if (!row.lsp.empty()) out.setLsp(textOf(row.lsp));
+    out.setIngress(row.entry.role == LabelEntry::Role::ingress);
+    writeActions(plan, row, out);
+  }
+  return message.finish();
+}
+
+}  // namespace swb
