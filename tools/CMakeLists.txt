@@ -38,7 +38,7 @@ set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 if(SWITCHBACK_TESTS)
   find_package(benchmark REQUIRED)
 
-  add_library(swb_bench_support STATIC bench/baseline.cpp bench/cases.cpp)
+  add_library(swb_bench_support STATIC bench/baseline.cpp bench/cases.cpp bench/clp.cpp)
   target_link_libraries(swb_bench_support PUBLIC swb_formats)
   target_compile_definitions(swb_bench_support PRIVATE SWITCHBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
