@@ -18,6 +18,11 @@ switchback_expose_folder(swb_formats tools)
 target_include_directories(swb_formats SYSTEM PUBLIC ${RAPIDJSON_INCLUDE_DIR})
 target_link_libraries(swb_formats PUBLIC switchback_static fmt::fmt PRIVATE ZLIB::ZLIB)
 
+# The solver's headers come from swb_solver, and its code from the library.
+add_library(swb_mps STATIC formats/mps.cpp formats/mps_lines.cpp)
+target_link_libraries(swb_mps PUBLIC swb_formats)
+target_include_directories(swb_mps PUBLIC $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
+
 add_library(swb_lab STATIC
   lab/drill.cpp
   lab/fabric.cpp
@@ -28,9 +33,9 @@ add_library(swb_lab STATIC
   lab/router.cpp)
 target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
 
-add_executable(switchback_cli cli/common.cpp cli/lab.cpp cli/main.cpp cli/protect.cpp cli/verify.cpp)
+add_executable(switchback_cli cli/common.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/protect.cpp cli/verify.cpp)
 set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
-target_link_libraries(switchback_cli PRIVATE swb_lab CLI11::CLI11)
+target_link_libraries(switchback_cli PRIVATE swb_lab swb_mps CLI11::CLI11)
 target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
 # It only parses arguments, and optimising CLI11 takes longer than compiling any other file.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
@@ -38,11 +43,11 @@ set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 if(SWITCHBACK_TESTS)
   find_package(benchmark REQUIRED)
 
-  add_library(swb_bench_support STATIC bench/baseline.cpp bench/cases.cpp bench/clp.cpp)
-  target_link_libraries(swb_bench_support PUBLIC swb_formats)
+  add_library(swb_bench_support STATIC bench/baseline.cpp bench/cases.cpp bench/clp.cpp bench/netlib.cpp)
+  target_link_libraries(swb_bench_support PUBLIC swb_formats swb_mps)
   target_compile_definitions(swb_bench_support PRIVATE SWITCHBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-  add_executable(switchback_bench bench/admit_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp)
+  add_executable(switchback_bench bench/admit_benchmark.cpp bench/lp_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp)
   set_target_properties(switchback_bench PROPERTIES OUTPUT_NAME switchback-bench)
   target_link_libraries(switchback_bench PRIVATE swb_bench_support benchmark::benchmark)
 endif()

@@ -5,6 +5,7 @@
 
 #include "tools/bench/benchmarks.h"
 #include "tools/bench/cases.h"
+#include "tools/bench/lp_benchmark.h"
 #include "tools/formats/schemes.h"
 
 namespace swb::tools {
@@ -29,6 +30,8 @@ void registerBenchmarks() {
   for (const Scheme& scheme : kSchemes) {
     add(fmt::format("Revenue/{}", scheme.name), benchRevenue, scheme.name)->Iterations(1);
   }
+  add("Netlib/feasible", benchNetlib, true)->Iterations(1);
+  add("Netlib/infeasible", benchNetlib, false)->Iterations(1);
 }
 
 }  // namespace

@@ -26,5 +26,6 @@ struct TraceArguments {
 ExitStatus runProtect(const PlanArguments& arguments, Output& out);
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out);
+ExitStatus runLp(const std::string& path, bool json, Output& out);
 
 }  // namespace swb::tools

@@ -75,6 +75,11 @@ ExitStatus run(int argc, char** argv, Output& out) {
   CLI::Option* traced = lab.add_option("--trace", trace.lsp, "Print one packet's labels at each hop of this LSP");
   lab.add_option("--fail", trace.failure, "The failure to trace in, such as link:AB")->needs(traced);
 
+  std::string mps;
+  CLI::App& lp = *app.add_subcommand("lp", "Solve a linear program");
+  lp.add_option("FILE", mps, "Fixed or free MPS, which may be gzipped, or - for standard input")->required();
+  lp.add_flag("--json", plan.json, "Print one JSON value in place of the summary");
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -88,6 +93,7 @@ ExitStatus run(int argc, char** argv, Output& out) {
   if (protect.parsed()) return runProtect(plan, out);
   if (verify.parsed()) return runVerify(plan, result, out);
   if (lab.parsed()) return runLab(plan, trace, out);
+  if (lp.parsed()) return runLp(mps, plan.json, out);
   std::fputs(app.help().c_str(), stderr);
   return ExitStatus::BadInput;
 }
