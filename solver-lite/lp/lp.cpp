@@ -20,6 +20,15 @@ constexpr std::array<lp::Tolerances, 3> kAttempts{{
     {.primal = 1e-11, .dual = 1e-11, .pivot = 1e-13, .threshold = 0.9},
 }};
 
+/// Returns whether any had been ignored.
+bool heedTinyEntries(lp::Problem& problem) {
+  if (std::ranges::none_of(problem.matrix.entries(), [&](const lp::Entry& e) { return problem.ignores(e); }))
+    return false;
+  problem.negligible = 0;
+  for (int j = 0; j < problem.variables(); ++j) problem.variable(j).unit = 0;
+  return true;
+}
+
 }  // namespace
 
 class Lp::State {
@@ -58,7 +67,8 @@ LpStatus Lp::State::solve(const LpLimits& limits) {
   // It stays false if an exception leaves the simplex half way.
   Start start = std::exchange(loaded_, false) ? Start::SameMatrix : Start::NewMatrix;
   if (!warm) start = solveReduced() ? Start::NewMatrix : Start::Cold;
-  const LpStatus status = solveAndProve(start);
+  LpStatus status = solveAndProve(start);
+  if (status == LpStatus::NumericalTrouble && heedTinyEntries(problem)) status = solveAndProve(Start::NewMatrix);
   loaded_ = warm = true;
   return status;
 }

@@ -54,6 +54,7 @@ Presolve::Presolve(Memory& memory, Meter& meter, const Problem& original)
   for (int j = 0; j < length(columns_); ++j) {
     byColumn_.reserve(j, length(original.matrix[j]));
     for (const Entry& entry : original.matrix[j]) {
+      if (original.ignores(entry)) continue;
       byColumn_.push(j, entry);
       byRow_.push(entry.index, {j, entry.value});
     }

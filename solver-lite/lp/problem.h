@@ -44,11 +44,15 @@ struct Problem {
   /// The columns come first, then the rows.
   [[nodiscard]] int variables() const { return length(columns) + length(rows); }
   Variable& variable(int j) { return j < length(columns) ? columns[j] : rows[j - length(columns)]; }
+  [[nodiscard]] bool ignores(const Entry& entry) const { return std::abs(entry.value) < negligible; }
 
   Vec<Variable> columns;
   Vec<Variable> rows;
   Matrix matrix;  ///< By column.
   double objective = 0;
+  /// Only the proof sees a smaller coefficient. It is most likely the caller's rounding error, which scaling would
+  /// blow up into a constraint.
+  double negligible = kNoise;
 };
 
 }  // namespace swb::lp

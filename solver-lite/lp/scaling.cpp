@@ -58,7 +58,8 @@ void scaleRows(Problem& problem, int first, Vec<Spread>& spreads) {
   if (spreads.empty()) return;
   for (int j = 0; j < length(problem.columns); ++j) {
     for (const Entry& entry : problem.matrix[j]) {
-      if (entry.index >= first) spreads[entry.index - first].add(std::abs(entry.value) * problem.columns[j].unit);
+      if (entry.index < first || problem.ignores(entry)) continue;
+      spreads[entry.index - first].add(std::abs(entry.value) * problem.columns[j].unit);
     }
   }
   for (int k = 0; k < length(spreads); ++k) problem.rows[first + k].unit = nearestPowerOfTwo(spreads[k].middle());
@@ -67,7 +68,9 @@ void scaleRows(Problem& problem, int first, Vec<Spread>& spreads) {
 void scaleColumns(Problem& problem, int first, bool byLargest) {
   for (int j = first; j < length(problem.columns); ++j) {
     Spread spread;
-    for (const Entry& entry : problem.matrix[j]) spread.add(std::abs(entry.value) / problem.rows[entry.index].unit);
+    for (const Entry& entry : problem.matrix[j]) {
+      if (!problem.ignores(entry)) spread.add(std::abs(entry.value) / problem.rows[entry.index].unit);
+    }
     problem.columns[j].unit = nearestPowerOfTwo(1 / (byLargest && spread.most > 0 ? spread.most : spread.middle()));
   }
 }

@@ -35,7 +35,9 @@ void Tableau::loadStructure(Problem& problem) {
   matrix.reserve(variables, problem.matrix.size() + rows);
   for (int j = 0; j < length(problem.columns); ++j) {
     const double unit = problem.columns[j].unit;
-    for (const Entry& entry : problem.matrix[j]) matrix.add(entry.index, entry.value * unit * rightSide_[entry.index]);
+    for (const Entry& entry : problem.matrix[j]) {
+      if (!problem.ignores(entry)) matrix.add(entry.index, entry.value * unit * rightSide_[entry.index]);
+    }
     matrix.endLine();
   }
   for (int i = 0; i < rows; ++i) {
