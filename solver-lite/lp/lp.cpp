@@ -20,11 +20,16 @@ constexpr std::array<lp::Tolerances, 3> kAttempts{{
     {.primal = 1e-11, .dual = 1e-11, .pivot = 1e-13, .threshold = 0.9},
 }};
 
-/// Returns whether any had been ignored.
-bool heedTinyEntries(lp::Problem& problem) {
-  if (std::ranges::none_of(problem.matrix.entries(), [&](const lp::Entry& e) { return problem.ignores(e); }))
-    return false;
-  problem.negligible = 0;
+/// Returns whether that changes what the simplex sees.
+bool takeLiterally(lp::Problem& problem) {
+  bool changes = std::ranges::any_of(problem.matrix.entries(), [&](const lp::Entry& e) { return problem.ignores(e); });
+  for (int j = 0; j < problem.variables(); ++j) {
+    const lp::Variable& variable = problem.variable(j);
+    const auto [lower, upper] = problem.boundsOf(variable);
+    changes = changes || lower != variable.lower || upper != variable.upper;
+  }
+  if (!changes) return false;
+  problem.literal = true;
   for (int j = 0; j < problem.variables(); ++j) problem.variable(j).unit = 0;
   return true;
 }
@@ -68,7 +73,7 @@ LpStatus Lp::State::solve(const LpLimits& limits) {
   Start start = std::exchange(loaded_, false) ? Start::SameMatrix : Start::NewMatrix;
   if (!warm) start = solveReduced() ? Start::NewMatrix : Start::Cold;
   LpStatus status = solveAndProve(start);
-  if (status == LpStatus::NumericalTrouble && heedTinyEntries(problem)) status = solveAndProve(Start::NewMatrix);
+  if (status == LpStatus::NumericalTrouble && takeLiterally(problem)) status = solveAndProve(Start::NewMatrix);
   loaded_ = warm = true;
   return status;
 }

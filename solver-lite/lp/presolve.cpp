@@ -42,8 +42,12 @@ Presolve::Presolve(Memory& memory, Meter& meter, const Problem& original)
       postsolve_(memory) {
   rows_.reserve(original.rows.size());
   columns_.reserve(original.columns.size());
-  for (const Variable& row : original.rows) rows_.push_back({row.lower, row.upper, 0});
-  for (const Variable& column : original.columns) columns_.push_back({column.lower, column.upper, column.cost});
+  const auto lineOf = [&original](const Variable& variable) {
+    const auto [lower, upper] = original.boundsOf(variable);
+    return Line{lower, upper, variable.cost};
+  };
+  for (const Variable& row : original.rows) rows_.push_back(lineOf(row));
+  for (const Variable& column : original.columns) columns_.push_back(lineOf(column));
   byRow_.reset(length(rows_), original.matrix.size());
   byColumn_.reset(length(columns_), original.matrix.size());
   Vec<int> counts(rows_.size(), 0, memory);

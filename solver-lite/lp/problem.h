@@ -16,6 +16,14 @@ enum class Place : std::uint8_t { Basic, Lower, Upper, Free };
 /// Stands for a steepest-edge weight that has not been computed. Its magnitude serves until then.
 inline constexpr double kUnknownWeight = -1;
 
+/// A bound beyond this most likely stands for infinity. A variable that rested on it would leave the rest no digits.
+inline constexpr double kFar = 1e15;
+
+struct Bounds {
+  double lower;
+  double upper;
+};
+
 struct Variable {
   double lower = 0;
   double upper = 0;
@@ -44,15 +52,20 @@ struct Problem {
   /// The columns come first, then the rows.
   [[nodiscard]] int variables() const { return length(columns) + length(rows); }
   Variable& variable(int j) { return j < length(columns) ? columns[j] : rows[j - length(columns)]; }
-  [[nodiscard]] bool ignores(const Entry& entry) const { return std::abs(entry.value) < negligible; }
+
+  /// A tiny coefficient is most likely the caller's rounding error, which scaling would blow up into a constraint.
+  [[nodiscard]] bool ignores(const Entry& entry) const { return !literal && std::abs(entry.value) < kNoise; }
+  [[nodiscard]] Bounds boundsOf(const Variable& v) const {
+    if (literal) return {v.lower, v.upper};
+    return {v.lower <= -kFar ? -kInf : v.lower, v.upper >= kFar ? kInf : v.upper};
+  }
 
   Vec<Variable> columns;
   Vec<Variable> rows;
   Matrix matrix;  ///< By column.
   double objective = 0;
-  /// Only the proof sees a smaller coefficient. It is most likely the caller's rounding error, which scaling would
-  /// blow up into a constraint.
-  double negligible = kNoise;
+  /// Until this is set, only the proof sees tiny coefficients and far bounds.
+  bool literal = false;
 };
 
 }  // namespace swb::lp

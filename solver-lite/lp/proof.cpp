@@ -77,14 +77,16 @@ bool Proof::evaluatePrimal(Problem& problem) {
 bool Proof::evaluateDual(Problem& problem) {
   bool feasible = true;
   double gap = 0;
-  double objectiveSize = 0;
+  Sum dualObjective;
   const auto judge = [&](const Variable& variable, double size) {
     if (std::abs(variable.dual) <= kRounding * size) return;
     const double bound = cheapBound(variable, variable.dual);
     if (std::isfinite(bound)) {
       gap += std::abs(variable.dual * (variable.value - bound));
-    } else if (!(std::abs(variable.dual) <= kFeasibility * std::max(1.0, std::abs(variable.cost)))) {
-      feasible = false;
+      dualObjective.add(variable.dual * bound);
+    } else {
+      feasible = feasible && std::abs(variable.dual) <= kFeasibility * std::max(1.0, std::abs(variable.cost));
+      dualObjective.add(variable.dual * variable.value);
     }
   };
   for (int j = 0; j < length(problem.columns); ++j) {
@@ -94,11 +96,12 @@ bool Proof::evaluateDual(Problem& problem) {
     for (const Entry& entry : problem.matrix[j]) sum.add(-entry.value * problem.rows[entry.index].dual);
     column.dual = sum.value;
     judge(column, std::max(sum.size, 1e-3));
-    objectiveSize += std::abs(column.cost * column.value);
   }
   for (const Variable& row : problem.rows) judge(row, 1e-3);
-  return feasible && std::isfinite(objectiveSize) &&
-         gap <= kGap * std::max(1.0, std::abs(problem.objective)) + kRounding * objectiveSize;
+  // Huge values that cancel can spoil the objective without opening the gap, so their size earns no allowance.
+  const double allowed = kGap * std::max(1.0, std::abs(problem.objective)) + kRounding * dualObjective.size;
+  return feasible && std::isfinite(allowed) && gap <= allowed &&
+         std::abs(problem.objective - dualObjective.value) <= allowed;
 }
 
 // Any point has y'r - y'Ax = 0, so there is none if the least value of that within the bounds is positive.
@@ -120,10 +123,10 @@ bool Proof::provesInfeasible(Problem& problem) {
       largest = std::max(largest, std::abs(entry.value));
     }
     const double bound = cheapBound(problem.columns[j], sum.value);
-    if (std::isfinite(bound)) {
-      least.add(sum.value * bound);
-    } else if (std::abs(sum.value) <= kRayResidual * largest) {
+    if (std::abs(bound) >= kFar && std::abs(sum.value) <= kRayResidual * largest) {
       stray += std::abs(sum.value);
+    } else if (std::isfinite(bound)) {
+      least.add(sum.value * bound);
     } else {
       return false;
     }

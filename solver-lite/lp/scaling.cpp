@@ -98,8 +98,9 @@ OverallUnits chooseOverallUnits(const Problem& problem) {
   for (const Vec<Variable>* variables : {&problem.columns, &problem.rows}) {
     for (const Variable& variable : *variables) {
       costs.add(variable.cost * variable.unit);
-      bounds.add(variable.lower / variable.unit);
-      bounds.add(variable.upper / variable.unit);
+      const auto [lower, upper] = problem.boundsOf(variable);
+      bounds.add(lower / variable.unit);
+      bounds.add(upper / variable.unit);
     }
   }
   return {costs.unit(), bounds.unit()};

@@ -87,7 +87,8 @@ void Tableau::loadNumbers(Problem& problem) {
     const Variable& variable = problem.variable(j);
     const double perUnit = 1 / (variable.unit * units_.bound);
     cost[j] = trueCost[j] = variable.cost * variable.unit * perCost;
-    bounds[j] = trueBounds[j] = {variable.lower * perUnit, variable.upper * perUnit};
+    const auto [lower, upper] = problem.boundsOf(variable);
+    bounds[j] = trueBounds[j] = {lower * perUnit, upper * perUnit};
     if (place[j] == Place::Basic) {
       value[j] = 0;
       move[j] = Move::None;

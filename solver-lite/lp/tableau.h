@@ -22,11 +22,6 @@ struct Tolerances {
   double threshold = 0.1;
 };
 
-struct Bounds {
-  double lower;
-  double upper;
-};
-
 /// The variable in one slot.
 struct Basic {
   [[nodiscard]] double violation() const { return std::max(lower - value, value - upper); }

@@ -124,6 +124,31 @@ TEST(Lp, ATinyEntryCountsWhereItsColumnIsHuge) {
   expectSameAnswer(model.lp, LpStatus::Optimal, -2);
 }
 
+TEST(Lp, HugeBoundsInPlaceOfInfiniteOnesNeverGiveAWrongAnswer) {
+  for (unsigned seed = 0; seed < 2000; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Mirror model;
+    fillRandomly(model, dice, 3, 4);
+    const LpStatus status = model.solve();
+    for (const double huge : {1e14, 1e20}) {
+      Mirror boxed = model.rescaled(dice, 0);
+      for (const Mirror::Column& column : boxed.columns) {
+        boxed.lp.setBounds(column.id, std::max(column.range.lower, -huge), std::min(column.range.upper, huge));
+      }
+      // Giving up is allowed only where the point may rest on such a bound.
+      const bool mayRest = huge < 1e15 || status == LpStatus::Unbounded;
+      if (mayRest && boxed.lp.solve() == LpStatus::NumericalTrouble) continue;
+      if (status == LpStatus::Unbounded) {
+        EXPECT_EQ(boxed.lp.solve(), LpStatus::Optimal);
+        EXPECT_LT(boxed.lp.objective(), -1e-3 * huge);
+      } else {
+        expectSameAnswer(boxed.lp, status, model.lp.objective());
+      }
+    }
+  }
+}
+
 // Two paths, of 10 and 2.5 Gbit/s, where the wider costs more.
 TEST(Lp, OneNetworkInGigabitsAndInBits) {
   for (const double unit : {1e-9, 1.0, 1e9}) {
