@@ -13,3 +13,9 @@ switchback_test(tools_oracle_test SOURCES oracle_test.cpp LIBRARIES swb_tools_te
                 LABEL oracle)
 add_dependencies(tools_cli_test switchback_cli)
 add_dependencies(tools_oracle_test switchback_cli)
+
+switchback_test(tools_mps_test SOURCES mps_test.cpp LIBRARIES swb_tools_test_support swb_mps)
+switchback_test(tools_netlib_test SOURCES lp_netlib_test.cpp LIBRARIES swb_tools_test_support swb_bench_support
+                LABEL oracle)
+add_dependencies(tools_mps_test switchback_cli)
+add_dependencies(tools_netlib_test switchback_cli)

@@ -36,8 +36,6 @@ std::string upperCase(std::string_view text) {
   return result;
 }
 
-double orInfinite(double value) { return std::abs(value) >= kHuge ? std::copysign(kInfinity, value) : value; }
-
 class Reader {
  public:
   Reader(const Input& input, MpsLayout layout, std::size_t maxNames)
@@ -64,6 +62,7 @@ class Reader {
   bool startsSection();
   void readData();
   void readSense(std::string_view word);
+  void readObjectiveName(std::string_view name);
   void readRow();
   void readMarker();
   void readColumn();
@@ -73,6 +72,7 @@ class Reader {
   void finishRows();
   bool counts(Sets& sets, std::string_view name);
   Row& rowAt(std::size_t field);
+  double limitAt(std::size_t field);
   void warn(const std::string& text) { model_.warnings.emplace_back(line_.error(text).what()); }
 
   const Input& input_;
@@ -85,7 +85,9 @@ class Reader {
   std::unordered_map<std::string_view, std::size_t> columnNamed_;
   std::vector<bool> hasLower_;
   std::string_view objective_;
+  std::size_t objectiveLine_ = 0;
   bool integers_ = false;
+  bool warnedOfHuge_ = false;
   Sets rhs_;
   Sets ranges_;
   Sets bounds_;
@@ -120,8 +122,7 @@ bool Reader::startsSection() {
   if (inData && line_.size() > 2) return false;
   section_ = known->second;
   if (section_ == Section::Sense && line_.size() > 1) readSense(line_[1]);
-  if (section_ == Section::ObjectiveName && line_.size() > 1) objective_ = line_[1];
-  if (section_ == Section::ObjectiveName && !rows_.empty()) throw line_.error("OBJNAME must come before ROWS");
+  if (section_ == Section::ObjectiveName) readObjectiveName(line_[1]);
   return true;
 }
 
@@ -130,8 +131,7 @@ void Reader::readData() {
     case Section::Sense:
       return readSense(line_[0]);
     case Section::ObjectiveName:
-      objective_ = line_[0];
-      return;
+      return readObjectiveName(line_[0]);
     case Section::Rows:
       return readRow();
     case Section::Columns:
@@ -155,6 +155,12 @@ void Reader::readSense(std::string_view word) {
   }
 }
 
+void Reader::readObjectiveName(std::string_view name) {
+  if (!rows_.empty()) throw line_.error("OBJNAME must come before ROWS");
+  objective_ = name;
+  objectiveLine_ = line_.lineNumber();
+}
+
 void Reader::readRow() {
   const std::string type = upperCase(line_[0]);
   if (line_.size() != 2 || (type != "N" && type != "L" && type != "G" && type != "E")) {
@@ -175,6 +181,13 @@ Reader::Row& Reader::rowAt(std::size_t field) {
   const auto found = rowNamed_.find(line_[field]);
   if (found == rowNamed_.end()) throw line_.error(fmt::format("no row is named \"{}\"", line_[field]));
   return rows_[found->second];
+}
+
+double Reader::limitAt(std::size_t field) {
+  const double value = line_.number(field);
+  if (std::abs(value) < kHuge || std::isinf(value)) return value;
+  if (!std::exchange(warnedOfHuge_, true)) warn("a magnitude of 1e30 or more is read as infinite");
+  return std::copysign(kInfinity, value);
 }
 
 void Reader::readMarker() {
@@ -225,7 +238,7 @@ void Reader::readRowValues(std::optional<double> Row::*field, Sets& sets) {
   const bool used = counts(sets, first == 1 ? line_[0] : "");
   for (std::size_t at = first; at < line_.size(); at += 2) {
     Row& row = rowAt(at);
-    const double value = orInfinite(line_.number(at + 1));
+    const double value = limitAt(at + 1);
     if (!used) continue;
     if (row.*field) throw line_.error(fmt::format("a second value for row \"{}\"", row.name));
     if (row.name == objective_ && std::isinf(value)) throw line_.error("the objective's constant must be below 1e30");
@@ -248,7 +261,7 @@ void Reader::readBound() {
   const std::size_t at = hasSet ? 2 : 1;
   const auto found = columnNamed_.find(line_[at]);
   if (found == columnNamed_.end()) throw line_.error(fmt::format("no column is named \"{}\"", line_[at]));
-  const double value = at + 1 < line_.size() ? orInfinite(line_.number(at + 1)) : 0;
+  const double value = at + 1 < line_.size() ? limitAt(at + 1) : 0;
   if (counts(bounds_, hasSet ? line_[1] : "")) applyBound(type, found->second, value);
 }
 
@@ -281,7 +294,8 @@ void Reader::finishRows() {
   if (objective != rowNamed_.end() && rows_[objective->second].type == 'N') {
     model_.constant -= rows_[objective->second].rhs.value_or(0);
   } else if (!objective_.empty()) {
-    throw InputError(input_.name, fmt::format("OBJNAME names \"{}\", which is not an N row", objective_));
+    throw InputError(input_.name, objectiveLine_,
+                     fmt::format("OBJNAME names \"{}\", which is not an N row", objective_));
   }
   for (const Row& row : rows_) {
     if (row.type == 'N') continue;
