@@ -256,7 +256,7 @@ void Elimination::updateColumn(int column, double factor, std::span<const Entry>
     rows_.push(entry.index, column);
     ++nonzeros_;
   }
-  work_ += 2 * (columns_.size(column) + length(multipliers));
+  work_ += 2 * std::int64_t{columns_.size(column) + length(multipliers)};
 }
 
 void Elimination::loadDense() {

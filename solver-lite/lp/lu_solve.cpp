@@ -57,7 +57,7 @@ class Lu::Sweep {
     if constexpr (kSparse) {
       for (int word = end / 64; word >= 0; --word) {
         while (marks_[word] != 0) {
-          const int bit = 63 - std::countl_zero(marks_[word]);
+          const int bit = (63 - std::countl_zero(marks_[word])) & 63;
           marks_[word] ^= std::uint64_t{1} << bit;
           const double value = take(word * 64 + bit);
           if (std::abs(value) > kNoise) visit(word * 64 + bit, value);

@@ -56,8 +56,10 @@ struct Problem {
   /// A tiny coefficient is most likely the caller's rounding error, which scaling would blow up into a constraint.
   [[nodiscard]] bool ignores(const Entry& entry) const { return !literal && std::abs(entry.value) < kNoise; }
   [[nodiscard]] Bounds boundsOf(const Variable& v) const {
-    if (literal) return {v.lower, v.upper};
-    return {v.lower <= -kFar ? -kInf : v.lower, v.upper >= kFar ? kInf : v.upper};
+    Bounds bounds{v.lower, v.upper};
+    if (!literal && v.lower <= -kFar) bounds.lower = -kInf;
+    if (!literal && v.upper >= kFar) bounds.upper = kInf;
+    return bounds;
   }
 
   Vec<Variable> columns;

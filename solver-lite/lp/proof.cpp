@@ -7,7 +7,7 @@ namespace {
 constexpr double kFeasibility = 1e-6;
 constexpr double kGap = 1e-7;
 constexpr double kRounding = 1e-11;
-/// What may stray into a forbidden direction, as a share of a ray's largest entry.
+/// What may stray into a forbidden direction, as a share of a ray's largest entry, or a dual towards a far bound.
 constexpr double kRayResidual = 1e-9;
 /// A ray must gain this many times more than all that strays.
 constexpr double kRayMargin = 1e3;
@@ -81,7 +81,8 @@ bool Proof::evaluateDual(Problem& problem) {
   const auto judge = [&](const Variable& variable, double size) {
     if (std::abs(variable.dual) <= kRounding * size) return;
     const double bound = cheapBound(variable, variable.dual);
-    if (std::isfinite(bound)) {
+    const bool strays = std::abs(bound) >= kFar && std::abs(variable.dual) <= kRayResidual;
+    if (std::isfinite(bound) && !strays) {
       gap += std::abs(variable.dual * (variable.value - bound));
       dualObjective.add(variable.dual * bound);
     } else {
