@@ -145,6 +145,7 @@ TEST(Mps, ErrorsNameTheLineAndTheCause) {
       {"ENDATA", "QUADOBJ\n x x 1\nENDATA", "f:12: \"QUADOBJ\" is not"},
       {"ENDATA\n", "", "f:11: the file ends without ENDATA"}};
   for (const auto& [from, to, error] : cases) EXPECT_THAT(errorOf(replaced(kSmall, from, to)), StartsWith(error));
+  EXPECT_THAT(errorOf(replaced(kSmall, "L cap", "L\u00a0cap")), HasSubstr("no-break space"));
   EXPECT_EQ(errorOf(""), "f: the file is empty");
 }
 

@@ -36,6 +36,28 @@ std::string upperCase(std::string_view text) {
   return result;
 }
 
+void requireRoom(const MpsLines& line, std::size_t count, std::size_t limit, std::string_view what) {
+  if (count == limit) throw line.error(fmt::format("more {} than the limit of {}", what, limit));
+}
+
+// Counting is far quicker than storing names. It may count too few, so the reader keeps the limit as well.
+void refuseOversized(const Input& input, std::size_t maxNames) {
+  MpsLines line(input, MpsLayout::Free);
+  std::string section;
+  std::string_view column;
+  std::size_t count = 0;
+  while (section != "ENDATA" && line.next()) {
+    if (line.size() == 1 || (line.size() == 2 && !line.isIndented() && line[0].size() > 1)) {
+      section = upperCase(line[0]);
+      count = 0;
+    } else if (section == "ROWS") {
+      requireRoom(line, count++, maxNames, "rows");
+    } else if (section == "COLUMNS" && line[1] != "'MARKER'" && std::exchange(column, line[0]) != line[0]) {
+      requireRoom(line, count++, maxNames, "columns");
+    }
+  }
+}
+
 class Reader {
  public:
   Reader(const Input& input, MpsLayout layout, std::size_t maxNames)
@@ -166,7 +188,7 @@ void Reader::readRow() {
   if (line_.size() != 2 || (type != "N" && type != "L" && type != "G" && type != "E")) {
     throw line_.error("expected a row: N, L, G or E, and a name");
   }
-  if (rows_.size() == maxNames_) throw line_.error(fmt::format("more rows than the limit of {}", maxNames_));
+  requireRoom(line_, rows_.size(), maxNames_, "rows");
   const std::string_view name = line_[1];
   if (!rowNamed_.emplace(name, rows_.size()).second) throw line_.error(fmt::format("a second row \"{}\"", name));
   rows_.push_back({.name = name, .type = type[0], .id = idAt<RowId>(model_.rows.size())});
@@ -199,8 +221,7 @@ void Reader::readColumn() {
   if (line_.size() != 3 && line_.size() != 5) throw line_.error("expected a column, and one or two rows with values");
   const std::string_view name = line_[0];
   if (model_.columns.empty() || model_.columns.back().name != name) {
-    if (model_.columns.size() == maxNames_)
-      throw line_.error(fmt::format("more columns than the limit of {}", maxNames_));
+    requireRoom(line_, model_.columns.size(), maxNames_, "columns");
     if (!columnNamed_.emplace(name, model_.columns.size()).second) {
       throw line_.error(fmt::format("the lines of column \"{}\" must stand together", name));
     }
@@ -322,6 +343,7 @@ Lp MpsModel::toLp(Memory& memory) const {
 
 // Nothing in a file says which layout it has. If neither fits, the one that got further has the better complaint.
 MpsModel readMps(const Input& input, std::size_t maxNames) {
+  if (input.text.size() > maxNames) refuseOversized(input, maxNames);
   Reader free(input, MpsLayout::Free, maxNames);
   try {
     return free.read();

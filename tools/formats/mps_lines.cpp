@@ -42,7 +42,7 @@ bool MpsLines::next() {
   while (!rest_.empty()) {
     const std::size_t end =
         std::find_if(rest_.begin(), rest_.end(), [](char c) { return c == '\n' || c == '\r'; }) - rest_.begin();
-    const std::string_view line = rest_.substr(0, end);
+    const std::string_view line = line_ = rest_.substr(0, end);
     rest_.remove_prefix(std::min(rest_.size(), end + (rest_.substr(end).starts_with("\r\n") ? 2 : 1)));
     ++number_;
     if (line.empty() || line.front() == '*') continue;
@@ -57,6 +57,12 @@ bool MpsLines::next() {
     if (size_ != 0) return true;
   }
   return false;
+}
+
+InputError MpsLines::error(const std::string& cause) const {
+  // Text from a web page has these, and they look like any other space.
+  const bool hidden = line_.find("\u00a0") != std::string_view::npos;
+  return {input_.name, number_, hidden ? cause + " (the line has a no-break space)" : cause};
 }
 
 void MpsLines::splitFree(std::string_view line) {

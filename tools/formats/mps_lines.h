@@ -29,7 +29,7 @@ class MpsLines {
   [[nodiscard]] double number(std::size_t field) const;
 
   [[nodiscard]] std::size_t lineNumber() const { return number_; }
-  [[nodiscard]] InputError error(const std::string& cause) const { return {input_.name, number_, cause}; }
+  [[nodiscard]] InputError error(const std::string& cause) const;
 
  private:
   void splitFree(std::string_view line);
@@ -37,6 +37,7 @@ class MpsLines {
 
   const Input& input_;
   std::string_view rest_;
+  std::string_view line_;
   MpsLayout layout_;
   std::size_t number_ = 0;
   bool indented_ = false;
