@@ -43,11 +43,13 @@ set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 if(SWITCHBACK_TESTS)
   find_package(benchmark REQUIRED)
 
-  add_library(swb_bench_support STATIC bench/baseline.cpp bench/cases.cpp bench/clp.cpp bench/netlib.cpp)
+  add_library(swb_bench_support STATIC bench/baseline.cpp bench/cases.cpp bench/child.cpp bench/clp.cpp bench/netlib.cpp)
   target_link_libraries(swb_bench_support PUBLIC swb_formats swb_mps)
   target_compile_definitions(swb_bench_support PRIVATE SWITCHBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-  add_executable(switchback_bench bench/admit_benchmark.cpp bench/lp_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp)
+  add_executable(switchback_bench
+    bench/admit_benchmark.cpp bench/lp_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp bench/scheme_study.cpp
+    bench/split_benchmark.cpp)
   set_target_properties(switchback_bench PROPERTIES OUTPUT_NAME switchback-bench)
   target_link_libraries(switchback_bench PRIVATE swb_bench_support benchmark::benchmark)
 endif()

@@ -114,12 +114,17 @@ class Planner {
   void boundFreePrimaries(std::uint64_t work) {
     const auto pinned = [&](const Turn& turn) { return protector_.pinned(turn.demand()); };
     if (phases_.stopped() || optimal() || std::ranges::all_of(roster_.turns(), pinned)) return;
-    const Options& options = protector_.options();
+    const auto tighten = [&](Relaxation::Kind kind, double done) {
+      Relaxation relaxation(roster_, kind);
+      relaxation.solve(std::min(work, kLeastWork * scale_ / 2) / 2, phases_.upTo(done));
+      bounds_.upper = std::min(bounds_.upper, relaxation.bound());
+    };
+    tighten(Relaxation::Kind::unprotected, 0.95);
     // With head-end switching, the search for primaries proves less than leaving protection out does.
-    const bool protects = !options.routePrimaries && !switchesUpstream(options.scheme);
-    Relaxation relaxation(roster_, protects ? Relaxation::Kind::anyPrimaries : Relaxation::Kind::unprotected);
-    relaxation.solve(std::min(work, kLeastWork * scale_ / 2), phases_.upTo(1));
-    bounds_.upper = std::min(bounds_.upper, relaxation.bound());
+    const Options& options = protector_.options();
+    if (!options.routePrimaries && !switchesUpstream(options.scheme) && !phases_.stopped() && !optimal()) {
+      tighten(Relaxation::Kind::anyPrimaries, 1);
+    }
   }
 
   void followLp(std::uint64_t work) {

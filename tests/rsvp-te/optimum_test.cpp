@@ -163,6 +163,8 @@ Options fill(Network& net, Dice& dice) {
   while (net.wanted.size() < 6) {
     LspSpec lsp = randomLsp(net, dice, std::to_string(net.wanted.size()));
     lsp.bandwidth *= 5;
+    // The bound counts an LSP without bandwidth as carried, unless its one path rules that out.
+    if (lsp.bandwidth == 0 && options.routePrimaries) continue;
     if (lsp.path.size() <= 3 && !lsp.path.empty()) net.wanted.push_back(lsp);
   }
   return options;

@@ -15,9 +15,11 @@ namespace swb::test {
 namespace {
 
 // Plans, and has the checker and verify both accept the result, with the same figures.
-void expectAccepted(const std::string& network, const std::string& options) {
-  SCOPED_TRACE(network + " " + options);
-  const Outcome plan = runSwitchback(withOptions({"protect", network, "--json"}, options));
+// `strategy` holds the options that the checker does not take.
+void expectAccepted(const std::string& network, const std::string& options, const std::string& strategy = "",
+                    double optimum = 0) {
+  SCOPED_TRACE(network + " " + options + " " + strategy);
+  const Outcome plan = runSwitchback(withOptions({"protect", network, "--json"}, options + " " + strategy));
   ASSERT_EQ(plan.status, 0) << plan.err;
   const Scratch scratch;
   const std::string result = scratch.write("result.json", plan.out);
@@ -32,6 +34,9 @@ void expectAccepted(const std::string& network, const std::string& options) {
   std::istringstream(checked.out) >> word >> word >> revenue >> word >> exposed;
   EXPECT_NEAR(numberIn(verified.out, "revenue"), revenue, revenue * 1e-6);
   EXPECT_EQ(numberIn(verified.out, "exposed"), exposed);
+  if (optimum == 0) return;
+  EXPECT_NEAR(revenue, optimum, optimum * 1e-6);
+  EXPECT_NEAR(numberIn(plan.out, "upperBound"), optimum, optimum * 1e-6);
 }
 
 void expectLabPasses(const std::string& network, const std::string& options, double leastProbes) {
@@ -61,7 +66,7 @@ class EachScheme : public testing::TestWithParam<std::string> {
   static void expectEveryCaseAccepted(const std::string& options) {
     const std::vector<std::string> cases = protectCases();
     ASSERT_FALSE(cases.empty());
-    for (const std::string& network : cases) expectAccepted(network, with(options));
+    for (const std::string& network : cases) expectAccepted(network, with(options), "--effort 2");
   }
 };
 
@@ -75,7 +80,7 @@ TEST_P(EachScheme, EveryCaseIsAcceptedWithAHopLimit) { expectEveryCaseAccepted("
 
 TEST_P(EachScheme, CombinedOptionsAreAccepted) {
   for (const char* options : {"--node --max-hops 5", "--node --strict -k 3", "--one-way-failures -k 3",
-                              "--one-way-failures --node --max-hops 3"}) {
+                              "--one-way-failures --node --max-hops 3", "--split --node", "--split --max-hops 4"}) {
     expectAccepted(tools::casesDir() / "protect-tinet-srlg.json", with(options));
   }
 }
@@ -88,7 +93,8 @@ TEST_P(EachScheme, RandomNetworksPassTheCheckerAndTheLab) {
     const std::string network = scratch.write("random.json", randomNetwork(seed, Features::Contract));
     const auto ifBit = [&](uint32_t bit, const char* option) { return (mix & bit) != 0 ? option : ""; };
     const std::string options = with(fmt::format("{} {} {} {}", ifBit(1, "--node"), ifBit(2, "--strict"),
-                                                 ifBit(4, "--one-way-failures"), ifBit(8, "--max-hops 3")));
+                                                 ifBit(4, "--one-way-failures"), ifBit(8, "--max-hops 3")) +
+                                     (mix % 3 == 0 ? " --split" : "") + (mix % 5 == 0 ? " --route-primaries" : ""));
     expectAccepted(network, options);
     expectLabPasses(network, options, 0);
   }
@@ -97,18 +103,35 @@ TEST_P(EachScheme, RandomNetworksPassTheCheckerAndTheLab) {
 TEST_P(EachScheme, TheLabLosesNothingOnRealNetworks) {
   for (const char* name : {"protect-exodus.json", "protect-tinet-srlg.json"}) {
     SCOPED_TRACE(name);
-    for (const char* options : {"", "--node"}) expectLabPasses(tools::casesDir() / name, with(options), 1000);
+    for (const char* options : {"", "--node"})
+      expectLabPasses(tools::casesDir() / name, with(options) + " --effort 1", 1000);
+  }
+  expectLabPasses(tools::casesDir() / "protect-geant.json", with("--split"), 1000);
+}
+
+TEST_P(EachScheme, SplitReachesTheKnownOptima) {
+  for (const tools::KnownOptimum& row : tools::knownOptimaOfScheme(GetParam())) {
+    expectAccepted(tools::casesDir() / row.file, row.options + " --split", "", row.optimum);
   }
 }
 
-TEST_P(EachScheme, MeanRevenueIsAtLeastThePapers) {
+TEST_P(EachScheme, ThePublishedMethodsAndRoutedPrimariesAreAccepted) {
+  const std::string network = tools::casesDir() / "protect-eli.json";
+  for (const char* options : {"--strict", "--node --route-primaries"}) {
+    for (const char* method : {"--method rounding", "--method approximation", "--effort 2"}) {
+      expectAccepted(network, with(options), method);
+    }
+  }
+}
+
+TEST_P(EachScheme, RevenueIsNearTheOptimumAndNeverBelowThePapers) {
   const tools::RevenueShares shares = tools::measureRevenue(GetParam());
-  EXPECT_GE(shares.ofPaper, 1);
-  EXPECT_GE(shares.ofOptimum, shares.paperOfOptimum);
+  EXPECT_GE(shares.leastOfPaper, 1);
+  EXPECT_GE(shares.ofOptimum, GetParam() == "flr" ? 0.82 : GetParam() == "ekflr" ? 0.92 : 0.97);
   EXPECT_LE(shares.ofOptimum, 1);
 }
 
-INSTANTIATE_TEST_SUITE_P(Oracle, EachScheme, testing::Values("flr", "ekflr", "rlr", "lr"));
+INSTANTIATE_TEST_SUITE_P(Oracle, EachScheme, testing::Values("flr", "ekflr", "rlr", "lr", "gr", "ur"));
 
 }  // namespace
 }  // namespace swb::test

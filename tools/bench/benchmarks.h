@@ -2,7 +2,6 @@
 
 #include <benchmark/benchmark.h>
 
-#include <chrono>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -20,11 +19,10 @@ void benchAdmit(benchmark::State& state, const std::string& file, bool withPath)
 
 void benchRevenue(benchmark::State& state, std::string_view scheme);
 
-template <class Work>
-double secondsFor(Work&& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
+/// --split --strict on every case with a known optimum, beside Clp on the reference model's LP.
+void benchSplit(benchmark::State& state);
+
+/// Cohen and Nakibly's comparison of schemes.
+void registerSchemeStudy();
 
 }  // namespace swb::tools

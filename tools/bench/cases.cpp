@@ -33,29 +33,43 @@ switchback::Engine singleThreadedEngine() {
   return switchback::Engine(config);
 }
 
+std::vector<KnownOptimum> knownOptima(std::string_view job) {
+  enum Column { kCase, kJob, kOptions, kOptimum, kPaper };
+  std::vector<KnownOptimum> rows;
+  for (const std::string& line : split(readInput(casesDir() / "optima.tsv").text, '\n')) {
+    const std::vector<std::string> row = split(line, '\t');
+    if (row.size() <= kOptimum || row[kJob] != job) continue;
+    rows.push_back(
+        {row[kCase], row[kOptions], std::stod(row[kOptimum]), row.size() > kPaper ? std::stod(row[kPaper]) : 0});
+  }
+  return rows;
+}
+
+std::vector<KnownOptimum> knownOptimaOfScheme(std::string_view scheme) {
+  const std::string wanted = "--strict --scheme " + std::string(scheme);
+  std::vector<KnownOptimum> rows = knownOptima("protect");
+  std::erase_if(rows, [&](const KnownOptimum& row) { return row.options != wanted; });
+  if (rows.empty()) throw std::runtime_error("optima.tsv has no row for " + wanted);
+  return rows;
+}
+
 RevenueShares measureRevenue(std::string_view scheme) {
-  enum Column { kCase, kJob, kOptions, kOptimum, kPaper, kColumns };
   auto options = switchback::make<swb_plan_options>();
   options.scheme = schemeNamed(scheme);
   options.flags = SWB_PLAN_STRICT;
-  const std::string wanted = "--strict --scheme " + std::string(scheme);
-
   RevenueShares shares;
-  for (const std::string& line : split(readInput(casesDir() / "optima.tsv").text, '\n')) {
-    const std::vector<std::string> row = split(line, '\t');
-    if (row.size() < kColumns || row[kJob] != "protect" || row[kOptions] != wanted) continue;
+  for (const KnownOptimum& row : knownOptimaOfScheme(scheme)) {
     switchback::Engine engine = singleThreadedEngine();
-    engine.update(readCase(row[kCase]).update());
-    const double revenue = engine.plan(options).revenue;
-    const double optimum = std::stod(row[kOptimum]);
-    const double paper = std::stod(row[kPaper]);
-    shares.leastOfPaper = shares.cases++ == 0 ? revenue / paper : std::min(shares.leastOfPaper, revenue / paper);
-    shares.ofOptimum += revenue / optimum;
-    shares.paperOfOptimum += paper / optimum;
-    shares.ofPaper += revenue / paper;
+    engine.update(readCase(row.file).update());
+    double revenue = 0;
+    shares.mostSeconds = std::max(shares.mostSeconds, secondsFor([&] { revenue = engine.plan(options).revenue; }));
+    if (row.paper > 0) shares.leastOfPaper = std::min(shares.leastOfPaper, revenue / row.paper);
+    shares.ofOptimum += revenue / row.optimum;
+    shares.paperOfOptimum += row.paper / row.optimum;
+    ++shares.cases;
   }
-  if (shares.cases == 0) throw std::runtime_error("optima.tsv has no row for " + wanted);
-  for (double* sum : {&shares.ofOptimum, &shares.paperOfOptimum, &shares.ofPaper}) *sum /= shares.cases;
+  shares.ofOptimum /= shares.cases;
+  shares.paperOfOptimum /= shares.cases;
   return shares;
 }
 

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
+#include <limits>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "tools/formats/network_file.h"
 
@@ -16,15 +19,34 @@ NetworkFile readCase(const std::string& file);
 /// An engine that plans on the calling thread.
 switchback::Engine singleThreadedEngine();
 
-/// Means over the cases that optima.tsv lists for a scheme, each planned with --strict.
+/// A row of optima.tsv.
+struct KnownOptimum {
+  std::string file;
+  std::string options;
+  double optimum = 0;
+  double paper = 0;  ///< What the paper's heuristic earns; 0 if that is not known.
+};
+
+std::vector<KnownOptimum> knownOptima(std::string_view job);
+/// The rows of the job "protect" for one scheme. They are all for --strict.
+std::vector<KnownOptimum> knownOptimaOfScheme(std::string_view scheme);
+
+/// Over those rows, planned at the default effort.
 struct RevenueShares {
   int cases = 0;
-  double ofOptimum = 0;
-  double paperOfOptimum = 0;
-  double ofPaper = 0;
-  double leastOfPaper = 0;  ///< Not a mean: the worst case.
+  double ofOptimum = 0;       ///< The mean.
+  double paperOfOptimum = 0;  ///< The mean.
+  double leastOfPaper = std::numeric_limits<double>::infinity();
+  double mostSeconds = 0;
 };
 
 RevenueShares measureRevenue(std::string_view scheme);
+
+template <class Work>
+double secondsFor(Work&& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 }  // namespace swb::tools

@@ -30,6 +30,8 @@ void registerBenchmarks() {
   for (const Scheme& scheme : kSchemes) {
     add(fmt::format("Revenue/{}", scheme.name), benchRevenue, scheme.name)->Iterations(1);
   }
+  add("Split", benchSplit)->Iterations(1);
+  registerSchemeStudy();
   add("Netlib/feasible", benchNetlib, true)->Iterations(1);
   add("Netlib/infeasible", benchNetlib, false)->Iterations(1);
 }

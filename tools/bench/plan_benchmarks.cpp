@@ -101,8 +101,9 @@ void benchRevenue(benchmark::State& state, std::string_view scheme) {
   while (state.KeepRunning()) shares = measureRevenue(scheme);
   state.counters["cases"] = shares.cases;
   state.counters["optimum_pct"] = 100 * shares.ofOptimum;
+  state.counters["slowest_s"] = shares.mostSeconds;
+  if (shares.paperOfOptimum == 0) return;
   state.counters["paper_optimum_pct"] = 100 * shares.paperOfOptimum;
-  state.counters["vs_paper_pct"] = 100 * shares.ofPaper;
   state.counters["vs_paper_worst_pct"] = 100 * shares.leastOfPaper;
 }
 
