@@ -13,8 +13,8 @@ namespace swb {
 struct Failure {
   enum class Kind : std::uint8_t { none, link, arc, srlg, lan, node };
   Kind kind = Kind::none;
-  std::uint32_t element = 0;  // a LinkId, ArcId, SrlgId or NodeId
-  auto operator<=>(const Failure&) const = default;
+  std::uint32_t element = 0;                         // a LinkId, ArcId, SrlgId or NodeId
+  auto operator<=>(const Failure&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
 };
 
 /// What an LSP asks of one topology.

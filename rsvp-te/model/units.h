@@ -22,7 +22,8 @@ class Bandwidth {
   [[nodiscard]] constexpr double real() const { return static_cast<double>(bits_); }
   [[nodiscard]] constexpr double mbps() const { return real() / 1e6; }
 
-  constexpr auto operator<=>(const Bandwidth&) const = default;
+  constexpr auto operator<=>(const Bandwidth&) const =
+      default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
   constexpr Bandwidth operator-() const { return Bandwidth(-bits_); }
   constexpr Bandwidth operator+(Bandwidth other) const { return Bandwidth(bits_ + other.bits_); }
   constexpr Bandwidth operator-(Bandwidth other) const { return Bandwidth(bits_ - other.bits_); }
@@ -60,7 +61,7 @@ struct Prefix {
   /// Reads "192.0.2.0/24", or throws.
   static Prefix parse(const Place& place, std::string_view text);
   void printTo(Text& text) const;
-  auto operator<=>(const Prefix&) const = default;
+  auto operator<=>(const Prefix&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
 };
 
 /// Which admin groups a path's links must and must not have (RFC 3209, 4.7.4).

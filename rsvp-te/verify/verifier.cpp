@@ -20,7 +20,10 @@ bool rejoinsAtTail(Scheme scheme) { return scheme == Scheme::lr || scheme == Sch
 
 /// The backups of one hop.
 std::span<const Backup> backupsOf(const Route& route, std::size_t hop) {
-  return std::ranges::equal_range(route.backups, hop, {}, [](const Backup& backup) { return std::size_t{backup.hop}; });
+  const auto from = [&](std::size_t least) {
+    return std::ranges::partition_point(route.backups, [&](const Backup& backup) { return backup.hop < least; });
+  };
+  return {from(hop), from(hop + 1)};
 }
 
 /// Whether two hops divide their traffic over the same paths in the same shares.

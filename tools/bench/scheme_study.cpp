@@ -133,7 +133,7 @@ void add(const std::string& name, const Networks& networks, bool routesPrimaries
 }  // namespace
 
 void registerSchemeStudy() {
-  for (const auto& shape : {std::pair{20U, 3U}, std::pair{20U, 5U}, std::pair{40U, 3U}}) {
+  for (const auto& shape : {std::pair{20U, 2U}, std::pair{20U, 3U}, std::pair{20U, 5U}, std::pair{40U, 3U}}) {
     for (const unsigned load : {5U, 20U, 80U}) {
       const auto make = [=] {
         std::vector<NetworkFile> networks;

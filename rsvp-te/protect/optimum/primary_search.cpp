@@ -56,19 +56,16 @@ void PrimarySearch::prepare() {
   };
   for (const ArcId arc : graph.arcs()) {
     if (!graph.present(arc)) continue;
-    if (touchesLan(arc)) {
-      for (const FailureId failure : failures_.threats(arc)) mayDrop_[failure] = 1;
-      continue;
-    }
-    mark(std::array{arc});
-    if (!protector_.options().nodeFailures) continue;
-    for (const ArcId next : graph.out(graph.head(arc))) {
-      if (!touchesLan(next)) {
-        if (graph.head(next) != graph.tail(arc)) mark(std::array{arc, next});
-      } else {
-        for (const FailureId failure : failures_.threats(arc)) mayDrop_[failure] = 1;
+    bool nearLan = touchesLan(arc);
+    if (!nearLan) mark(std::array{arc});
+    for (const ArcId next : protector_.options().nodeFailures && !nearLan ? graph.out(graph.head(arc)) : Path()) {
+      if (touchesLan(next)) {
+        nearLan = true;
+      } else if (graph.head(next) != graph.tail(arc)) {
+        mark(std::array{arc, next});
       }
     }
+    for (const FailureId failure : failures_.threats(arc)) mayDrop_[failure] |= nearLan ? 1 : 0;
   }
 }
 
