@@ -139,6 +139,20 @@ swb_status swb_get_lsp(swb_engine* engine, const char* name, swb_lsp_status* sta
                [&](Engine& e) { e.getLsp(requiredName("name", name), prepareResult("swb_lsp_status", status)); });
 }
 
+swb_status swb_admit_vpn(swb_engine* engine, const swb_vpn* vpn, swb_vpn_status* status) {
+  return guard(engine,
+               [&](Engine& e) { e.admit(readStruct("swb_vpn", vpn), prepareResult("swb_vpn_status", status)); });
+}
+
+swb_status swb_remove_vpn(swb_engine* engine, const char* name) {
+  return guard(engine, [&](Engine& e) { e.removeVpn(requiredName("name", name)); });
+}
+
+swb_status swb_get_vpn(swb_engine* engine, const char* name, swb_vpn_status* status) {
+  return guard(engine,
+               [&](Engine& e) { e.getVpn(requiredName("name", name), prepareResult("swb_vpn_status", status)); });
+}
+
 swb_status swb_export_plan(swb_engine* engine, swb_message** plan) {
   return guard(engine, [&](Engine& e) {
     swb_message*& result = output(plan);
@@ -166,7 +180,7 @@ swb_status swb_verify(swb_engine* engine, const swb_plan_options* options, const
                       swb_verdict* verdict) {
   return guard(engine, [&](Engine& e) {
     MessageIn message(plan, bytes);
-    e.verify(readOptions(options).options, message, prepareResult("swb_verdict", verdict));
+    e.verify(readOptions(options), message, prepareResult("swb_verdict", verdict));
   });
 }
 
@@ -220,6 +234,9 @@ const swb_api* swb_get_api(uint32_t version) {
       .install = swb_install,
       .repair = swb_repair,
       .revert = swb_revert,
+      .admit_vpn = swb_admit_vpn,
+      .remove_vpn = swb_remove_vpn,
+      .get_vpn = swb_get_vpn,
   };
   return version >= 1 && version <= SWB_API_VERSION ? &kApi : nullptr;
 }

@@ -4,6 +4,23 @@
 
 namespace swb {
 
+Hoses Backlog::hosesAfter(const Update& update, const Topology& topology) const {
+  Hoses hoses(memory_);
+  for (std::size_t i = 0; i < update.hoses.size(); ++i) {
+    const SiteSpec& site = update.hoses[i];
+    const Place place{"hoses", i, site.node};
+    checkSites(place, {&site, 1});
+    const NodeId node = topology.findNode(site.node);
+    if (node == NodeId::none || topology.isLan(node)) throw InputError(place, "there is no such router");
+    if (!hoses.try_emplace(String(site.node, memory_), site.ingress, site.egress).second) {
+      throw InputError(place, "an earlier hose has the same router");
+    }
+  }
+  if (!update.topology.replace) hoses.insert(hoses_.begin(), hoses_.end());
+  checkCount("hoses", hoses.size(), kMaxNodes);
+  return hoses;
+}
+
 bool Backlog::apply(Update& update) {
   SharedTopology topology = update.topology.empty() ? topology_ : applyChanges(memory_, *topology_, update.topology);
   if (topology != topology_ && *topology == *topology_) topology = topology_;
@@ -22,7 +39,10 @@ bool Backlog::apply(Update& update) {
   }
   for (const std::string_view name : update.removeLsps) fresh.byName.try_emplace(String(name, memory_));
 
-  const bool changed = update.topology.replace || topology != topology_ || !fresh.byName.empty();
+  Hoses hoses = hosesAfter(update, *topology);
+
+  const bool changed = update.topology.replace || topology != topology_ || !fresh.byName.empty() || hoses != hoses_;
+  hoses_ = std::move(hoses);
   topology_ = std::move(topology);
   if (update.topology.replace) {
     lsps_.byName.clear();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rsvp-te/plan/request.h"
+#include "rsvp-te/plan/sites.h"
 #include "rsvp-te/topology/changes.h"
 
 namespace swb {
@@ -14,16 +15,18 @@ class Update {
   virtual LspSpec lsp(std::size_t index) = 0;
 
   TopologyChanges topology;
+  std::span<const SiteSpec> hoses;
   std::span<const std::string_view> removeLsps;
 };
 
 /// The network as last described, and the changes to LSPs that no plan has taken in yet.
 class Backlog {
  public:
-  explicit Backlog(Memory& memory) : memory_(memory), topology_(emptyTopology(memory)), lsps_(memory) {}
+  explicit Backlog(Memory& memory) : memory_(memory), topology_(emptyTopology(memory)), lsps_(memory), hoses_(memory) {}
 
   [[nodiscard]] const SharedTopology& topology() const { return topology_; }
   [[nodiscard]] const LspChanges& lsps() const { return lsps_; }
+  [[nodiscard]] const Hoses& hoses() const { return hoses_; }
   [[nodiscard]] bool hasLspChanges() const { return lsps_.replace || !lsps_.byName.empty(); }
 
   /// All or nothing. Returns false if the update changes nothing, as when an IGP repeats itself.
@@ -33,9 +36,12 @@ class Backlog {
   void clearLspChanges();
 
  private:
+  [[nodiscard]] Hoses hosesAfter(const Update& update, const Topology& topology) const;
+
   Memory& memory_;
   SharedTopology topology_;
   LspChanges lsps_;
+  Hoses hoses_;
 };
 
 }  // namespace swb

@@ -4,6 +4,7 @@
 #include "plugin/messages_in.h"
 #include "plugin/messages_out.h"
 #include "plugin/review.h"
+#include "rsvp-te/model/limits.h"
 
 namespace swb {
 namespace {
@@ -17,7 +18,9 @@ Engine::Engine(HostMemory& memory, const swb_config& config)
       backlog_(memory),
       installer_(router_.empty() ? nullptr : makeOwned<Installer>(memory, memory, config)),
       dropped_(memory),
+      droppedVpns_(memory),
       path_(kUsualPathLimit, memory),
+      sites_(kMaxSites, SiteSpec{}, memory),
       jobs_(notifier_, (config.flags & SWB_CONFIG_NO_WORKER) == 0) {}
 
 Plan& Engine::installed() {
@@ -63,9 +66,10 @@ Owned<swb_message> Engine::exportTable(std::string_view router) {
   return writeTable(memory_, *plan_, node);
 }
 
-void Engine::verify(const Options& options, MessageIn& plan, swb_verdict& verdict) {
-  review(memory_, *usableTopology(), options, plan_.get(), backlog_.lsps(), plan.getRoot<switchback::schema::Plan>(),
-         verdict, text_);
+void Engine::verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict) {
+  const bool unprotected = options.hose && options.hose->options.unprotected;
+  review(memory_, {*usableTopology(), options.options, unprotected, plan_.get(), backlog_},
+         plan.getRoot<switchback::schema::Plan>(), verdict, text_);
   verdict.violation = text_.empty() ? nullptr : text_.cString();
 }
 

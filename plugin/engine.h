@@ -29,9 +29,13 @@ class Engine final : private Plan::Follower {
   void removeLsp(std::string_view name);
   void getLsp(std::string_view name, swb_lsp_status& status);
 
+  void admit(const swb_vpn& vpn, swb_vpn_status& status);
+  void removeVpn(std::string_view name);
+  void getVpn(std::string_view name, swb_vpn_status& status);
+
   Owned<swb_message> exportPlan();
   Owned<swb_message> exportTable(std::string_view router);
-  void verify(const Options& options, MessageIn& plan, swb_verdict& verdict);
+  void verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict);
 
   void setNextHop(const swb_next_hop& nextHop);
   void loadTable(MessageIn& table);
@@ -59,6 +63,7 @@ class Engine final : private Plan::Follower {
   void announceFailures();
   void describe(const Lsp& lsp, swb_lsp_status& status);
   void describe(const Rejection& rejection, swb_lsp_status& status);
+  void describe(const Vpn& vpn, swb_vpn_status& status);
 
   HostMemory& memory_;
   const swb_config& config_;
@@ -73,9 +78,11 @@ class Engine final : private Plan::Follower {
   PlanOptions options_;
   bool cancelled_ = false;
   Vec<String> dropped_;  // yet to be announced, last first
+  Vec<String> droppedVpns_;
   swb_counters counters_{};
 
   Vec<std::string_view> path_;
+  Vec<SiteSpec> sites_;
   Text name_;  // these two hold the strings of the latest result
   Text text_;
 

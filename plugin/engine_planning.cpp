@@ -33,15 +33,23 @@ SharedTopology Engine::usableTopology() {
 
 Owned<Job> Engine::makeJob(const PlanOptions& options) {
   const std::string_view granted = config_.label_count == 0 ? std::string_view() : router_;
-  const Replan::Settings settings{{options.options, grantedLabels(), granted}, options.strategy, config_.spare_lsps};
+  const Replan::Settings settings{{options.options, grantedLabels(), granted},
+                                  options.strategy,
+                                  config_.spare_lsps,
+                                  options.hose,
+                                  &backlog_.hoses()};
   return makeOwned<Job>(memory_, memory_,
-                        makeOwned<Replan>(memory_, memory_, usableTopology(), settings, plan_.get(), backlog_.lsps()));
+                        makeOwned<Replan>(memory_, memory_, usableTopology(), settings, plan_.get(), backlog_.lsps()),
+                        options.timeLimit);
 }
 
 void Engine::plan(const std::optional<PlanOptions>& options) {
   // Moving LSPs freely is asked for each time, never repeated by default.
   PlanOptions asked = options.value_or(options_);
   if (!options) asked.strategy.fromScratch = false;
+  if (installer_ && asked.hose && asked.hose->options.maxPaths == 0) {
+    throw InputError("swb_hose_options: an engine that installs needs max_paths");
+  }
   checkLedgerSize(*backlog_.topology(), asked.options);
   fd();
   if (jobs_.current() != nullptr) {
@@ -75,6 +83,8 @@ void Engine::adopt(Job& job) {
   backlog_.clearLspChanges();
   dropped_ = std::move(job.summary.dropped);
   std::ranges::reverse(dropped_);
+  droppedVpns_ = std::move(job.summary.droppedVpns);
+  std::ranges::reverse(droppedVpns_);
   ++counters_.plans_adopted;
   sync();
 
@@ -109,6 +119,10 @@ bool Engine::finishJob(Owned<Job> job, swb_event& event) {
     event.partial = job->summary.partial;
     event.exposed = job->summary.exposed;
     event.moved = job->summary.moved;
+    if (const HosePlan* hose = plan_->hose()) {
+      event.theta = hose->routing().theta;
+      event.theta_bound = hose->routing().upperBound;
+    }
     text_.set();
   } catch (...) {
     event.status = translateException(text_);
@@ -125,6 +139,14 @@ bool Engine::takeEvent(swb_event& event) {
     event.type = SWB_EVENT_LSP_DROPPED;
     name_.set(dropped_.back());
     dropped_.pop_back();
+    return true;
+  }
+  if (!droppedVpns_.empty()) {
+    if (const Vpn* vpn = plan_->findVpn(droppedVpns_.back()))
+      vpn->rejection.describe(plan_->topology(), vpn->sites, text_);
+    event.type = SWB_EVENT_VPN_DROPPED;
+    name_.set(droppedVpns_.back());
+    droppedVpns_.pop_back();
     return true;
   }
   if (Owned<Job> job = jobs_.takeFinished()) {

@@ -12,11 +12,11 @@ constexpr std::size_t kMaxNextHops = 4096;
 /// A binding label and an IP route, or a transit label and a detour's.
 constexpr std::size_t kSpareEntriesPerLsp = 2;
 constexpr std::size_t kSpareChanges = 256;
-/// The first next hop. Linux gives the loopback device this index in every network namespace.
-constexpr shim::NextHopId kToSelf{0};
+/// Linux gives the loopback device this index in every network namespace.
 constexpr shim::Adjacency kLoopback{1};
 
-static_assert(Spread::kMostRoutes <= shim::Fan::kMostBranches && Spread::kMostSlots <= shim::Fan::kMostWeight);
+static_assert(LabelBranches::kMost <= shim::Fan::kMostBranches && HoseOptions::kSlots <= shim::Fan::kMostWeight &&
+              Spread::kMostSlots <= shim::Fan::kMostWeight);
 
 /// Whether `link` leads to `neighbor`, directly or across a LAN.
 bool isInUse(const Topology& topology, std::string_view link, std::string_view neighbor) {
@@ -116,10 +116,13 @@ shim::Route Installer::handOver(shim::Key key, const shim::Fan& fan) {
 }
 
 shim::Action Installer::actionOf(const Topology& topology, const LabelAction& action) {
-  const std::string_view link = topology.link(action.arc).name;
-  const auto nextHop = findNextHop(link, topology.node(action.neighbor).name);
-  if (!nextHop) throw InternalError("the plan uses link ", Quoted{link}, ", which has no next hop");
-  shim::Action out{*nextHop};
+  shim::Action out{kToSelf};
+  if (action.arc != ArcId::none) {
+    const std::string_view link = topology.link(action.arc).name;
+    const auto nextHop = findNextHop(link, topology.node(action.neighbor).name);
+    if (!nextHop) throw InternalError("the plan uses link ", Quoted{link}, ", which has no next hop");
+    out.nextHop = *nextHop;
+  }
   for (const Label label : action.labels()) out.labels.append(shim::Label{raw(label)});
   return out;
 }
@@ -129,11 +132,11 @@ std::optional<shim::Action> Installer::actionOf(const Topology& topology, const 
 }
 
 shim::Route Installer::routeOf(const Topology& topology, const TableRow& row) {
-  if (row.split == nullptr) {
+  if (row.entry.branches.all().empty()) {
     return {keyOf(row), actionOf(topology, row.entry.primary), actionOf(topology, row.entry.backup)};
   }
   shim::Fan fan;
-  forEachBranch(row, [&](Label label, unsigned weight) { fan.add(shim::Label{raw(label)}, weight); });
+  for (const auto [label, weight] : row.entry.branches.all()) fan.add(shim::Label{raw(label)}, weight);
   return handOver(keyOf(row), fan);
 }
 
@@ -166,6 +169,7 @@ void Installer::want(Vec<Change> table) {
   fib_.reserve(fresh + spareEntries_);
   changes_ = std::move(table);
   wanting_ = replaced_ = true;
+  ownPlan_ = false;
 }
 
 void Installer::want(const Plan& plan, NodeId router) {
@@ -176,6 +180,7 @@ void Installer::want(const Plan& plan, NodeId router) {
   if (switchesUpstream(plan.options().scheme)) steering_.reserve(spareEntries_ / kSpareEntriesPerLsp);
   std::sort(table.begin(), table.end());
   want(std::move(table));
+  ownPlan_ = true;
 }
 
 void Installer::prepare(const Plan& plan, NodeId router, const Lsp* before, const Lsp* after) {
@@ -275,6 +280,17 @@ bool Installer::isSet(const Plan& plan, const TableRow& row) {
     if (same) rest = rest.subspan(1);
   });
   return same && rest.empty();
+}
+
+bool Installer::confirmsAll(const Topology& topology, Text& why) const {
+  if (anyHopDown(topology, why)) return false;
+  const shim::Counts counts = fib_.counts();
+  if (counts.failed != 0) {
+    why.set("some of this router's entries have failed");
+  } else if (!ownPlan_ || !changes_.empty() || counts.pending != 0) {
+    why.set("some of this router's entries are not yet in the kernel");
+  }
+  return why.empty();
 }
 
 bool Installer::confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& why) {

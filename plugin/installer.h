@@ -33,6 +33,9 @@ class Installer {
     }
   };
 
+  /// The next hop that leads back into this router.
+  static constexpr shim::NextHopId kToSelf{0};
+
   Installer(Memory& memory, const swb_config& config);
 
   [[nodiscard]] std::optional<shim::NextHopId> boundNextHop(std::string_view link, std::string_view neighbor) const;
@@ -58,6 +61,8 @@ class Installer {
 
   /// Whether the kernel has confirmed all of a carried LSP's entries, and no next hop of the plan is down.
   bool confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& why);
+  /// The same for every entry of this engine's own plan, in constant time.
+  bool confirmsAll(const Topology& topology, Text& why) const;
 
   shim::Fib& fib() { return fib_; }
   Steering& steering() { return steering_; }
@@ -93,6 +98,7 @@ class Installer {
   std::size_t order_ = 0;
   bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;
+  bool ownPlan_ = false;
   bool replaced_ = false;  // a whole table is on its way in
 };
 

@@ -1,8 +1,10 @@
 #include "plugin/jobs.h"
 
+#include <chrono>
 #include <csignal>
 
 #include "plugin/errors.h"
+#include "plugin/thread_crew.h"
 
 namespace swb {
 namespace {
@@ -23,7 +25,13 @@ class Jobs::Reporter final : public Progress {
     return wish == Job::Wish::finish;
   }
 
+  double timeUsed() override {
+    if (job_.timeLimit == 0) return 0;
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count() / job_.timeLimit;
+  }
+
  private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   Jobs& jobs_;
   const Job& job_;
   double reported_ = 0;
@@ -77,7 +85,8 @@ bool Jobs::runOne() noexcept {
   try {
     Reporter reporter(*this, *job);
     reporter.report(0);
-    job->plan = job->replan->run(reporter, job->summary);
+    ThreadCrew crew(hasWorker_ && job->replan->sharesWork());
+    job->plan = job->replan->run(crew, reporter, job->summary);
   } catch (...) {
     job->status = translateException(job->error);
   }

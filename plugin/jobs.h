@@ -17,9 +17,11 @@ namespace swb {
 struct Job {
   enum class Wish : std::uint8_t { finish, hurry, abandon };
 
-  Job(Memory& memory, Owned<Replan> task) : replan(std::move(task)), summary(memory) {}
+  Job(Memory& memory, Owned<Replan> task, double seconds)
+      : timeLimit(seconds), replan(std::move(task)), summary(memory) {}
 
   std::atomic<Wish> wish = Wish::finish;
+  double timeLimit;  // 0 for none
   Owned<Replan> replan;
   Owned<Plan> plan;  // null unless status is SWB_OK
   PlanSummary summary;

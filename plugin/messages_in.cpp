@@ -23,8 +23,6 @@ std::span<const std::string_view> readNames(std::string_view what, capnp::List<c
 double orElse(double value, double fallback) { return std::isnan(value) ? fallback : value; }
 
 shim::Action readAction(const Place& place, schema::Action::Reader action, Installer& installer) {
-  checkName(place, "link", viewOf(action.getLink()));
-  checkName(place, "neighbor", viewOf(action.getNeighbor()));
   if (action.getLabels().size() > shim::LabelStack::kCapacity) {
     throw InputError(place, "it pushes over ", shim::LabelStack::kCapacity, " labels");
   }
@@ -35,6 +33,9 @@ shim::Action readAction(const Place& place, schema::Action::Reader action, Insta
     }
     labels.append(shim::Label{label});
   }
+  if (!action.hasLink() && !action.hasNeighbor() && !labels.empty()) return {Installer::kToSelf, labels};
+  checkName(place, "link", viewOf(action.getLink()));
+  checkName(place, "neighbor", viewOf(action.getNeighbor()));
   const Quoted link{viewOf(action.getLink())};
   const Quoted neighbor{viewOf(action.getNeighbor())};
   const auto nextHop = installer.boundNextHop(link.name, neighbor.name);
@@ -86,6 +87,13 @@ shim::Key readKey(const Place& place, schema::Entry::Reader entry, LabelBlock bl
 
 }  // namespace
 
+std::span<const SiteSpec> readSites(capnp::List<schema::Site>::Reader sites, Vec<SiteSpec>& list) {
+  checkCount("sites", sites.size(), kMaxNodes);
+  list.clear();
+  for (const auto site : sites) list.push_back({viewOf(site.getNode()), site.getIngress(), site.getEgress()});
+  return list;
+}
+
 MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
     : lsps_(update.getSet().getLsps()), buffers_(memory) {
   const auto nodes = update.getSet().getNodes();
@@ -109,6 +117,7 @@ MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
   topology = {update.getReplace(), buffers_.nodes, buffers_.links,
               readNames("removeNodes", update.getRemoveNodes(), buffers_.newList()),
               readNames("removeLinks", update.getRemoveLinks(), buffers_.newList())};
+  hoses = readSites(update.getSet().getHoses(), buffers_.hoses);
   removeLsps = readNames("removeLsps", update.getRemoveLsps(), buffers_.newList());
 }
 

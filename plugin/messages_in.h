@@ -20,6 +20,8 @@ class MessageUpdate final : public Update {
   UpdateBuffers buffers_;
 };
 
+std::span<const SiteSpec> readSites(capnp::List<switchback::schema::Site>::Reader sites, Vec<SiteSpec>& list);
+
 /// Throws InputError unless the table is for `router` and its incoming labels lie in `block`.
 Vec<Installer::Change> readTable(Memory& memory, switchback::schema::RouterTable::Reader table, std::string_view router,
                                  LabelBlock block, Installer& installer);

@@ -30,6 +30,7 @@ class PlanWriter {
       size.addText(topology_.links()[link].name);
       size.addText(topology_.skipReason(link));
     }
+    measureHose(plan_, size);
     return size;
   }
 
@@ -48,6 +49,7 @@ class PlanWriter {
         writeRejected(lsp, planned);
       }
     }
+    writeHose(plan_, out);
     auto skipped = out.initSkippedLinks(count(skippedCount()));
     next = 0;
     for (const LinkId link : topology_.links().ids()) {
@@ -72,19 +74,14 @@ class PlanWriter {
 
   Vec<Bundle> bundlesOf(const Outcome& outcome) { return bundle(scratch_, topology_, plan_.outages(), outcome.routes); }
 
-  void measurePath(Path path, Size& size) const {
-    size.addWords(path.size());
-    for (const ArcId arc : path) size.addText(topology_.link(arc).name);
-  }
-
   void measureCarried(const Outcome& outcome, Size& size) {
     size.addWords(outcome.exposedTo.size());
     for (const Failure failure : outcome.exposedTo) size.addText(nameOf(failure));
     for (const Bundle& bundle : bundlesOf(outcome)) {
       size.addStructs<schema::Route>(1);
       size.addStructs<schema::Backup>(bundle.route.backups.size());
-      measurePath(bundle.route.primary(), size);
-      for (const Backup& backup : bundle.route.backups) measurePath(bundle.route.path(backup), size);
+      measurePath(topology_, bundle.route.primary(), size);
+      for (const Backup& backup : bundle.route.backups) measurePath(topology_, bundle.route.path(backup), size);
     }
   }
 
@@ -103,7 +100,7 @@ class PlanWriter {
 
   void writeBundle(const Bundle& bundle, schema::Route::Builder out) const {
     const Route& route = bundle.route;
-    writePath(route.primary(), out.initPath(route.hops));
+    writePath(topology_, route.primary(), out.initPath(route.hops));
     auto backups = out.initBackups(count(route.backups.size()));
     for (unsigned i = 0; i < backups.size(); ++i) {
       const Backup& backup = route.backups[i];
@@ -111,12 +108,8 @@ class PlanWriter {
       backups[i].setLeave(backup.leave);
       backups[i].setRejoin(backup.rejoin);
       backups[i].setShare(bundle.shares[i]);
-      writePath(route.path(backup), backups[i].initPath(backup.length));
+      writePath(topology_, route.path(backup), backups[i].initPath(backup.length));
     }
-  }
-
-  void writePath(Path path, capnp::List<capnp::Text>::Builder out) const {
-    for (unsigned i = 0; i < path.size(); ++i) out.set(i, textOf(topology_.link(path[i]).name));
   }
 
   void measureRejected(const Lsp& lsp, Size& size) {
@@ -150,6 +143,15 @@ class PlanWriter {
 };
 
 }  // namespace
+
+void measurePath(const Topology& topology, Path path, Size& size) {
+  size.addWords(path.size());
+  for (const ArcId arc : path) size.addText(topology.link(arc).name);
+}
+
+void writePath(const Topology& topology, Path path, capnp::List<capnp::Text>::Builder out) {
+  for (unsigned i = 0; i < path.size(); ++i) out.set(i, textOf(topology.link(path[i]).name));
+}
 
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan) {
   PlanWriter writer(memory, plan);

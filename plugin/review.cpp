@@ -42,7 +42,7 @@ class Reviewer {
   /// Counts what it can of the LSP even if it returns false.
   bool check(const Request& request, schema::PlannedLsp::Reader lsp, swb_verdict& verdict, Text& why) {
     const auto routes = lsp.getRoutes();
-    if (routes.size() == 0) return lsp.getReason().size() != 0 || fail(why, "it is rejected without a reason");
+    if (routes.size() == 0) return lsp.getReason().size() != 0 || violate(why, "it is rejected without a reason");
     if (!request.resolve(topology_, options_.routePrimaries, demand_, why)) return false;
     double carried = 0;
     if (!checkRates(request.mbps(), routes, carried, why)) return false;
@@ -65,31 +65,25 @@ class Reviewer {
     return valid;
   }
 
-  [[nodiscard]] const Verifier& verifier() const { return verifier_; }
+  Verifier& verifier() { return verifier_; }
 
  private:
-  template <class... Parts>
-  static bool fail(Text& why, const Parts&... parts) {
-    why.set(parts...);
-    return false;
-  }
-
   bool checkRates(double asked, capnp::List<schema::Route>::Reader routes, double& carried, Text& why) const {
-    if (routes.size() > 1 && !options_.split) return fail(why, "it is split over several routes");
+    if (routes.size() > 1 && !options_.split) return violate(why, "it is split over several routes");
     for (const auto route : routes) {
       const double rate = route.getBandwidth();
-      if (!(rate > 0) && (rate != 0 || asked != 0)) return fail(why, "a route has no bandwidth");
+      if (!(rate > 0) && (rate != 0 || asked != 0)) return violate(why, "a route has no bandwidth");
       carried += rate;
     }
-    if (!options_.split && !close(carried, asked)) return fail(why, "its route does not have its bandwidth");
-    return carried <= asked * (1 + kTolerance) || fail(why, "its routes have more bandwidth than it asks for");
+    if (!options_.split && !close(carried, asked)) return violate(why, "its route does not have its bandwidth");
+    return carried <= asked * (1 + kTolerance) || violate(why, "its routes have more bandwidth than it asks for");
   }
 
   bool read(schema::Route::Reader route, Text& why) {
     if (!walk(demand_.from, route.getPath(), why)) return false;
     route_.start(Bandwidth(std::llround(route.getBandwidth() * 1e6)), path_);
     const auto backups = route.getBackups();
-    if (backups.size() > kMaxBackups) return fail(why, "a route has more than ", kMaxBackups, " backups");
+    if (backups.size() > kMaxBackups) return violate(why, "a route has more than ", kMaxBackups, " backups");
     order_.clear();
     for (unsigned i = 0; i < backups.size(); ++i) order_.emplace_back(backups[i].getHop(), i);
     std::ranges::sort(order_);
@@ -97,7 +91,7 @@ class Reviewer {
     for (const auto& [hop, place] : order_) {
       const auto backup = backups[place];
       if (backup.getLeave() > hop || hop >= backup.getRejoin() || backup.getRejoin() > route_.hops) {
-        return fail(why, "a backup does not span its hop");
+        return violate(why, "a backup does not span its hop");
       }
       if (!walk(topology_.graph().tail(route_.arcs[backup.getLeave()]), backup.getPath(), why)) return false;
       route_.addBackup(hop, backup.getLeave(), backup.getRejoin(), path_);
@@ -106,18 +100,8 @@ class Reviewer {
     return true;
   }
 
-  bool walk(NodeId at, capnp::List<capnp::Text>::Reader names, Text& why) {
-    if (names.size() >= topology_.nodes().size()) return fail(why, "a path loops");
-    path_.clear();
-    for (const auto text : names) {
-      const Quoted name{viewOf(text)};
-      const LinkId link = topology_.findLink(name.name);
-      if (link == LinkId::none) return fail(why, "a path has the unknown link ", name);
-      path_.push_back(topology_.arcFrom(link, at));
-      if (path_.back() == ArcId::none) return fail(why, "a path breaks at link ", name);
-      at = topology_.graph().head(path_.back());
-    }
-    return true;
+  bool walk(NodeId from, capnp::List<capnp::Text>::Reader names, Text& why) {
+    return walkPath(topology_, from, names, path_, why);
   }
 
   const Topology& topology_;
@@ -134,8 +118,25 @@ class Reviewer {
 
 }  // namespace
 
-void review(Memory& memory, const Topology& topology, const Options& options, const Plan* installed,
-            const LspChanges& changes, schema::Plan::Reader plan, swb_verdict& verdict, Text& violation) {
+bool walkPath(const Topology& topology, NodeId from, capnp::List<capnp::Text>::Reader names, Vec<ArcId>& path,
+              Text& why) {
+  if (names.size() >= topology.nodes().size()) return violate(why, "a path loops");
+  path.clear();
+  for (const auto text : names) {
+    const Quoted name{viewOf(text)};
+    const LinkId link = topology.findLink(name.name);
+    if (link == LinkId::none) return violate(why, "a path has the unknown link ", name);
+    path.push_back(topology.arcFrom(link, from));
+    if (path.back() == ArcId::none) return violate(why, "a path breaks at link ", name);
+    from = topology.graph().head(path.back());
+  }
+  return true;
+}
+
+void review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan, swb_verdict& verdict,
+            Text& violation) {
+  const Topology& topology = terms.topology;
+  const Options& options = terms.options;
   checkLedgerSize(topology, options);
   checkCount("lsps", plan.getLsps().size(), kMaxLsps);
   struct Wanted {
@@ -143,7 +144,7 @@ void review(Memory& memory, const Topology& topology, const Options& options, co
     const Request* request;  // null once it has been seen
   };
   Vec<Wanted> wanted(memory);
-  forEachWanted(installed, changes, [&](std::string_view name, const Request& request) {
+  forEachWanted(terms.installed, terms.backlog.lsps(), [&](std::string_view name, const Request& request) {
     wanted.push_back({name, &request});
   });
 
@@ -152,6 +153,8 @@ void review(Memory& memory, const Topology& topology, const Options& options, co
     if (violation.empty()) violation.set(parts...);
   };
   Reviewer reviewer(memory, topology, options);
+  if (plan.hasHose()) reviewHose(memory, terms, plan, reviewer.verifier(), verdict, violation);
+  const bool hoseAlone = plan.hasHose() && !plan.hasLsps();
   for (const auto lsp : plan.getLsps()) {
     const Quoted name{viewOf(lsp.getName())};
     const auto found = std::ranges::lower_bound(wanted, name.name, {}, &Wanted::name);
@@ -164,10 +167,12 @@ void review(Memory& memory, const Topology& topology, const Options& options, co
     }
   }
   for (const Wanted& lsp : wanted) {
-    if (lsp.request != nullptr) report("LSP ", Quoted{lsp.name}, " is not listed");
+    if (lsp.request != nullptr && !hoseAlone) report("LSP ", Quoted{lsp.name}, " is not listed");
   }
   verdict.failures = reviewer.verifier().outages().size();
-  verdict.overloading_failures = reviewer.verifier().checkAll(kTolerance, violation);
+  verdict.overloading_failures =
+      std::max<std::uint64_t>(verdict.overloading_failures, reviewer.verifier().checkAll(kTolerance, violation));
+  if (hoseAlone) return;
   if (!close(plan.getRevenue(), verdict.revenue)) report("revenue is ", verdict.revenue, ", not ", plan.getRevenue());
   if (!(plan.getUpperBound() >= verdict.revenue * (1 - kTolerance)))
     report("upperBound is missing or below the revenue");

@@ -72,6 +72,25 @@ Strategy readStrategy(const swb_plan_options& in) {
           (in.flags & SWB_PLAN_FROM_SCRATCH) != 0, (in.flags & SWB_PLAN_UNPROTECTED_BOUND) != 0};
 }
 
+HoseSettings readHoseSettings(const swb_hose_options& in, const Options& options) {
+  const Place place{"swb_hose_options", Place::kAlone, ""};
+  constexpr std::array kMethods{HoseMethod::best, HoseMethod::exact, HoseMethod::decomposition,
+                                HoseMethod::ni1,  HoseMethod::ni2,   HoseMethod::shortest};
+  checkFlags(place.list, in.flags, SWB_HOSE_UNPROTECTED);
+  if (in.method >= kMethods.size()) throw InputError(place, "unknown method ", in.method);
+  if (in.policy > SWB_POLICY_EDGE) throw InputError(place, "unknown policy ", in.policy);
+  if (in.max_paths > HoseOptions::kMostPaths) throw InputError(place, "max_paths is over ", HoseOptions::kMostPaths);
+  checkNumber(place, "time_limit", in.time_limit, 1e9);
+  if (in.gap != 0 && !(in.gap >= 1e-6 && in.gap < 1)) throw InputError(place, "gap is not from 0.000001 to under 1");
+  const HoseOptions out{kMethods[in.method], in.gap == 0 ? HoseOptions().gap : in.gap, in.max_paths,
+                        (in.flags & SWB_HOSE_UNPROTECTED) != 0};
+  const bool twoStages = in.method >= SWB_HOSE_METHOD_DECOMPOSITION && in.method <= SWB_HOSE_METHOD_NI2;
+  if (twoStages && (options.nodeFailures || out.unprotected)) {
+    throw InputError(place, "decomposition, ni1 and ni2 are for protection from link failures only");
+  }
+  return {out, in.policy == SWB_POLICY_EDGE ? VpnPolicy::edge : VpnPolicy::links};
+}
+
 }  // namespace
 
 void checkStructSize(std::string_view what, const void* item, std::size_t least) {
@@ -109,6 +128,17 @@ LspSpec readLsp(const swb_lsp& lsp, Vec<std::string_view>& path) {
           nameOf(lsp.prefix)};
 }
 
+std::span<const SiteSpec> readSites(std::string_view what, const swb_site* sites, std::size_t count,
+                                    Vec<SiteSpec>& list) {
+  checkArray(what, sites, count, kMaxNodes);
+  list.clear();
+  for (std::size_t i = 0; i < count; ++i) {
+    const swb_site site = elementOf(what, sites, i);
+    list.push_back({nameOf(site.node), site.ingress, site.egress});
+  }
+  return list;
+}
+
 PlanOptions readOptions(const swb_plan_options* options) {
   const swb_plan_options in = readStruct("swb_plan_options", options);
   checkFlags("swb_plan_options", in.flags,
@@ -143,7 +173,9 @@ PlanOptions readOptions(const swb_plan_options* options) {
   out.strict = (in.flags & SWB_PLAN_STRICT) != 0;
   out.split = (in.flags & SWB_PLAN_SPLIT) != 0;
   out.routePrimaries = (in.flags & SWB_PLAN_ROUTE_PRIMARIES) != 0;
-  return {out, readStrategy(in)};
+  if (in.hose == nullptr) return {out, readStrategy(in)};
+  const swb_hose_options hose = readStruct("swb_hose_options", in.hose);
+  return {out, readStrategy(in), readHoseSettings(hose, out), hose.time_limit};
 }
 
 swb_config readConfig(const swb_config* config) {
@@ -177,6 +209,7 @@ StructUpdate::StructUpdate(Memory& memory, const swb_changes* changes)
   topology = {(in.flags & SWB_CHANGES_REPLACE) != 0, buffers_.nodes, buffers_.links,
               readNames("remove_nodes", in.remove_nodes, in.remove_node_count, buffers_.newList()),
               readNames("remove_links", in.remove_links, in.remove_link_count, buffers_.newList())};
+  hoses = readSites("hoses", in.hoses, in.hose_count, buffers_.hoses);
   removeLsps = readNames("remove_lsps", in.remove_lsps, in.remove_lsp_count, buffers_.newList());
 }
 

@@ -7,7 +7,7 @@
 #include <forward_list>
 
 #include "plugin/backlog.h"
-#include "rsvp-te/model/options.h"
+#include "rsvp-te/plan/hose_replan.h"
 
 namespace swb {
 
@@ -41,9 +41,14 @@ std::string_view nameOf(const char* text);
 /// The path's names go into `path`.
 LspSpec readLsp(const swb_lsp& lsp, Vec<std::string_view>& path);
 
+std::span<const SiteSpec> readSites(std::string_view what, const swb_site* sites, std::size_t count,
+                                    Vec<SiteSpec>& list);
+
 struct PlanOptions {
   Options options{};
   Strategy strategy{};
+  std::optional<HoseSettings> hose{};
+  double timeLimit = 0;  // seconds, for the hose routing
 };
 PlanOptions readOptions(const swb_plan_options* options);
 
@@ -53,12 +58,13 @@ swb_config readConfig(const swb_config* config);
 /// The storage that an Update's views need.
 class UpdateBuffers {
  public:
-  explicit UpdateBuffers(Memory& memory) : nodes(memory), links(memory), path(memory), lists_(memory) {}
+  explicit UpdateBuffers(Memory& memory) : nodes(memory), links(memory), hoses(memory), path(memory), lists_(memory) {}
   /// An empty list that stays where it is.
   Vec<std::string_view>& newList() { return lists_.emplace_front(nodes.get_allocator()); }
 
   Vec<NodeSpec> nodes;
   Vec<LinkSpec> links;
+  Vec<SiteSpec> hoses;
   Vec<std::string_view> path;
 
  private:

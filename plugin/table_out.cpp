@@ -11,21 +11,23 @@ namespace schema = switchback::schema;
 
 void measureAction(const Topology& topology, const LabelAction& action, Size& size) {
   size.addStructs<schema::Action>(1);
+  size.addWords(action.depth);
+  if (action.arc == ArcId::none) return;
   size.addText(topology.link(action.arc).name);
   size.addText(topology.node(action.neighbor).name);
-  size.addWords(action.depth);
 }
 
 void writeAction(const Topology& topology, const LabelAction& action, schema::Action::Builder out) {
-  out.setLink(textOf(topology.link(action.arc).name));
-  out.setNeighbor(textOf(topology.node(action.neighbor).name));
   auto labels = out.initLabels(count(action.depth));
   for (unsigned i = 0; i < action.depth; ++i) labels.set(i, raw(action.stack[i]));
+  if (action.arc == ArcId::none) return;
+  out.setLink(textOf(topology.link(action.arc).name));
+  out.setNeighbor(textOf(topology.node(action.neighbor).name));
 }
 
 void measureActions(const Plan& plan, const TableRow& row, Size& size) {
   const Topology& topology = plan.topology();
-  if (row.split != nullptr) return size.addStructs<schema::Branch>(Spread::kMostRoutes);
+  if (const std::size_t branches = row.entry.branches.all().size()) return size.addStructs<schema::Branch>(branches);
   measureAction(topology, row.entry.primary, size);
   if (row.entry.backup) measureAction(topology, *row.entry.backup, size);
   plan.entryMaker().forEachWatch(row.entry, [&](const LabelWatch& watch) {
@@ -37,19 +39,17 @@ void measureActions(const Plan& plan, const TableRow& row, Size& size) {
 }
 
 void writeBranches(const TableRow& row, schema::Entry::Builder out) {
-  unsigned size = 0;
-  forEachBranch(row, [&](Label, unsigned) { ++size; });
-  auto next = out.initBranches(size);
-  size = 0;
-  forEachBranch(row, [&](Label label, unsigned weight) {
-    next[size].setLabel(raw(label));
-    next[size++].setWeight(weight);
-  });
+  const auto branches = row.entry.branches.all();
+  auto list = out.initBranches(count(branches.size()));
+  for (unsigned i = 0; i < list.size(); ++i) {
+    list[i].setLabel(raw(branches[i].label));
+    list[i].setWeight(branches[i].weight);
+  }
 }
 
 void writeActions(const Plan& plan, const TableRow& row, schema::Entry::Builder out) {
   const Topology& topology = plan.topology();
-  if (row.split != nullptr) return writeBranches(row, out);
+  if (!row.entry.branches.all().empty()) return writeBranches(row, out);
   writeAction(topology, row.entry.primary, out.initPrimary());
   if (row.entry.backup) writeAction(topology, *row.entry.backup, out.initBackup());
   unsigned size = 0;
@@ -75,7 +75,7 @@ Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
   size.addText(topology.node(router).name);
   size.addStructs<schema::Entry>(rows.size());
   for (const TableRow& row : rows) {
-    size.addText(row.lsp);
+    size.addText(row.site == NodeId::none ? row.lsp : topology.node(row.site).name);
     if (row.prefix) size.addText(prefix.set(*row.prefix).view());
     measureActions(plan, row, size);
   }
@@ -93,6 +93,7 @@ Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
       out.setInLabel(raw(row.entry.in));
     }
     if (!row.lsp.empty()) out.setLsp(textOf(row.lsp));
+    if (row.site != NodeId::none) out.setSite(textOf(topology.node(row.site).name));
     out.setIngress(row.entry.role == LabelEntry::Role::ingress);
     writeActions(plan, row, out);
   }

@@ -12,6 +12,7 @@ add_library(swb_formats STATIC
   formats/message.cpp
   formats/network_file.cpp
   formats/output.cpp
+  formats/requests_file.cpp
   formats/result_file.cpp
   formats/spelling.cpp)
 switchback_expose_folder(swb_formats tools)
@@ -27,13 +28,16 @@ add_library(swb_lab STATIC
   lab/drill.cpp
   lab/fabric.cpp
   lab/failures.cpp
+  lab/hose_drill.cpp
   lab/lab.cpp
   lab/network_model.cpp
   lab/probe.cpp
   lab/router.cpp)
 target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
+target_include_directories(swb_lab PRIVATE $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
 
-add_executable(switchback_cli cli/common.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/protect.cpp cli/verify.cpp)
+add_executable(switchback_cli
+  cli/admit.cpp cli/common.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/protect.cpp cli/verify.cpp)
 set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
 target_link_libraries(switchback_cli PRIVATE swb_lab swb_mps CLI11::CLI11)
 target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
@@ -49,7 +53,7 @@ if(SWITCHBACK_TESTS)
 
   add_executable(switchback_bench
     bench/admit_benchmark.cpp bench/lp_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp bench/scheme_study.cpp
-    bench/split_benchmark.cpp)
+    bench/hose_benchmarks.cpp bench/hose_study.cpp bench/split_benchmark.cpp)
   set_target_properties(switchback_bench PROPERTIES OUTPUT_NAME switchback-bench)
   target_link_libraries(switchback_bench PRIVATE swb_bench_support benchmark::benchmark)
 endif()

@@ -9,6 +9,14 @@ struct Network {
   nodes @0 :List(Node);
   links @1 :List(Link);
   lsps @2 :List(Lsp);
+  hoses @3 :List(Site);  # Where VPNs may attach. Only their proportions matter. With none, every router has the
+                         # capacity of its links. Rates of 0 take a router's hose away.
+}
+
+struct Site {
+  node @0 :Text;
+  ingress @1 :Float64 = nan;  # Required. The most that it sends into the network.
+  egress @2 :Float64 = nan;   # Required.
 }
 
 struct Node {
@@ -67,6 +75,65 @@ struct Plan {
   lsps @2 :List(PlannedLsp);     # In name order.
   skippedLinks @3 :List(SkippedLink);
   unprotectedBound @4 :Float64 = nan;  # On request: the most that the LSPs could earn split and unprotected.
+  hose @5 :HoseRouting;
+  vpns @6 :List(PlannedVpn);  # In name order.
+}
+
+struct HoseRouting {
+  theta @0 :Float64 = nan;       # It carries all traffic within this multiple of the hoses, were it alone.
+  upperBound @1 :Float64 = nan;  # No routing has a larger theta.
+  pairs @2 :List(Pair);
+  detours @3 :List(Detour);
+}
+
+struct Pair {
+  from @0 :Text;
+  to @1 :Text;
+  routes @2 :List(Share);    # Empty if no path joins them. Theta then leaves this pair out.
+  exposedTo @3 :List(Text);  # Each failure that drops some of its traffic. Absent if there is none.
+}
+
+struct Detour {
+  # While a hop is down, its traffic takes the detours to its next router but one if there are such, and
+  # otherwise those to its next router.
+  link @0 :Text;
+  from @1 :Text;
+  routes @2 :List(Share);
+  neighbor @3 :Text;  # The next router, if the link leads to a LAN.
+  merge @4 :Text;     # Where the routes end, if that is not the next router.
+}
+
+struct Share {
+  path @0 :List(Text);
+  share @1 :Float64 = nan;
+}
+
+struct PlannedVpn {
+  name @0 :Text;
+  sites @1 :List(Site);
+  reason @2 :Text;  # Present if it has lost its reservation.
+}
+
+struct Requests {
+  events @0 :List(Event);
+
+  struct Event {
+    add @0 :Text;  # Or resize, if a VPN has this name.
+    sites @1 :List(Site);
+    remove @2 :Text;
+  }
+}
+
+struct Admissions {
+  decisions @0 :List(Decision);  # One for each `add`, in order.
+  routing @1 :HoseRouting;
+
+  struct Decision {
+    name @0 :Text;
+    accepted @1 :Bool;
+    reason @2 :Text;              # Why it is rejected, or else what can drop its traffic.
+    fraction @3 :Float64 = nan;  # If it is rejected: the most of it that would fit.
+  }
 }
 
 struct SkippedLink {
@@ -115,12 +182,13 @@ struct RouterTable {
 struct Entry {
   inLabel @0 :UInt32;  # 0 for an IP route.
   prefix @1 :Text;     # Absent for a label route.
-  lsp @2 :Text;        # Absent for a facility bypass, which LSPs share.
+  lsp @2 :Text;        # Absent for a facility bypass, which LSPs share, and for the hose routing.
   ingress @3 :Bool;    # Traffic enters the LSP here, by its prefix or its binding label.
   primary @4 :Action;
   backup @5 :Action;   # Used while the primary's next hop is down. Absent if there is none.
   watches @6 :List(Watch);    # While that next hop works, the first of these that is down decides.
-  branches @7 :List(Branch);  # In place of all the actions, at the head of a split LSP.
+  branches @7 :List(Branch);  # In place of all the actions, where flows divide among paths.
+  site @8 :Text;              # If present, this label leads to that site over the hose routing.
 }
 
 struct Watch {
@@ -136,7 +204,7 @@ struct Branch {
 }
 
 struct Action {
-  link @0 :Text;
+  link @0 :Text;  # Absent with `neighbor` if this router looks the packet up again.
   neighbor @1 :Text;
   labels @2 :List(UInt32);  # They replace the incoming label, outermost first. None is a pop.
 }

@@ -1,13 +1,6 @@
 #include "rsvp-te/labels/entries.h"
 
 namespace swb {
-namespace {
-
-void push(LabelAction& action, Label label) {
-  if (label != Label::none) action.stack[action.depth++] = label;
-}
-
-}  // namespace
 
 Label EntryMaker::expectedAt(const LabelledRoute& lsp, std::size_t index) const {
   const Path primary = lsp.route.primary();
@@ -20,9 +13,9 @@ LabelAction EntryMaker::alongBackup(const LabelledRoute& lsp, const Backup& back
   const std::size_t next = nextRouter(topology_, path, step);
   const bool merges = next == path.size();
   LabelAction action{path[step], nodeAt(topology_, path, next)};
-  if (!merges) push(action, lsp.labels[backup.first + next]);
+  if (!merges) action.push(lsp.labels[backup.first + next]);
   // The merge point's label rides beneath a bypass from the PLR on. A detour swaps to it on its last hop.
-  if (sharedBackups_ ? step == 0 : merges) push(action, expectedAt(lsp, backup.rejoin));
+  if (sharedBackups_ ? step == 0 : merges) action.push(expectedAt(lsp, backup.rejoin));
   return action;
 }
 
@@ -44,7 +37,7 @@ LabelEntry EntryMaker::entryAt(const LabelledRoute& lsp, std::size_t index) cons
   LabelEntry entry{index == 0 ? LabelEntry::Role::ingress : LabelEntry::Role::transit,
                    lsp.labels[index],
                    {route.arcs[index], nodeAt(topology_, route.primary(), next)}};
-  push(entry.primary, expectedAt(lsp, next));
+  entry.primary.push(expectedAt(lsp, next));
   entry.backup = backupFrom(lsp, index, index);
   entry.route = &route;
   entry.labels = lsp.labels;

@@ -9,6 +9,7 @@
 
 namespace swb {
 
+/// Without an arc, the router looks the packet up again under the new labels.
 struct LabelAction {
   ArcId arc = ArcId::none;
   NodeId neighbor = NodeId::none;
@@ -17,6 +18,27 @@ struct LabelAction {
 
   /// They replace the incoming label, outermost first.
   [[nodiscard]] std::span<const Label> labels() const { return {stack.data(), depth}; }
+  /// Beneath the others, unless it is `none`.
+  void push(Label label) {
+    if (label != Label::none) stack[depth++] = label;
+  }
+};
+
+/// A router's own labels, among which an entry divides its flows.
+class LabelBranches {
+ public:
+  static constexpr std::size_t kMost = 16;
+  struct Branch {
+    Label label;
+    unsigned weight;
+  };
+
+  void add(Label label, unsigned weight) { branches_[count_++] = {label, weight}; }
+  [[nodiscard]] std::span<const Branch> all() const { return {branches_.data(), count_}; }
+
+ private:
+  std::array<Branch, kMost> branches_{};
+  std::size_t count_ = 0;
 };
 
 /// A hop further down the primary, which a router must hear of because it switches for that hop or a later one.
@@ -33,6 +55,7 @@ struct LabelEntry {
   Label in = Label::none;
   LabelAction primary{};
   std::optional<LabelAction> backup{};  // for the primary's own next hop
+  LabelBranches branches{};             // in place of the actions, if there are any
   // Its place, which its watches follow from.
   const Route* route = nullptr;
   std::span<const Label> labels{};

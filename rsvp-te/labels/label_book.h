@@ -55,6 +55,9 @@ class LabelBook {
   /// Frees the labels of `gone`, except those that it shares with `staying`.
   void release(const LabelledLsp& gone, const LabelledLsp* staying);
 
+  /// For labels that are not an LSP's, during renewal. Returns `none` if the router has none left.
+  Label keepOrTake(NodeId router, Label old);
+
   [[nodiscard]] bool inUse(NodeId router, Label label) const { return spaces_[router].inUse(label); }
   [[nodiscard]] bool sharedBackups() const { return sharedBackups_; }
 
@@ -74,7 +77,6 @@ class LabelBook {
   NodeId labelRoute(const LabelledLsp& lsp, std::size_t index, const LabelledLsp* previous, std::span<Label> labels);
   NodeId labelDetours(const Route& route, const LabelledRoute* samePrimary, std::span<Label> labels);
   NodeId joinTunnels(const Route& route, std::span<Label> labels);
-  Label keepOrTake(NodeId router, Label old);
   void freeOwn(const LabelledLsp& gone, const LabelledLsp* staying);
   /// With each label that is the LSP's alone, and the space that it is from.
   template <class Visit>

@@ -10,10 +10,14 @@ constexpr std::size_t kMaxNodes = 10'000;
 constexpr std::size_t kMaxLinks = 20'000;
 constexpr std::size_t kMaxSrlgsOfLink = 256;
 constexpr std::size_t kMaxLsps = 2'000'000;
+constexpr std::size_t kMaxSites = 512;
+constexpr std::size_t kMaxHoseDetours = 200'000;
+constexpr std::size_t kMaxVpns = 1'000'000;
 /// Link directions times failures. The ledger and the verifier take 8 bytes each for a cell.
 constexpr std::size_t kMaxLedgerCells = std::size_t{1} << 28;
 /// 1 Pbit/s, so that loads stay far from the range of 64 bits.
 constexpr double kMaxRate = 1e9;
+constexpr double kMinSiteRate = 1e-6;
 constexpr double kMaxMetric = 1e12;
 constexpr double kMaxRevenue = 1e18;
 

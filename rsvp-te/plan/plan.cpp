@@ -29,7 +29,9 @@ Plan::Plan(Memory& memory, SharedTopology topology, const PlanSettings& settings
               old != nullptr ? &old->labels_ : nullptr),
       lsps_(pool_),
       prefixes_(pool_),
-      demand_(pool_) {}
+      demand_(pool_),
+      vpns_(pool_),
+      asked_(pool_) {}
 
 const Lsp* Plan::find(std::string_view name) const {
   const auto found = lsps_.find(name);
@@ -157,6 +159,40 @@ bool Plan::remove(std::string_view name, Follower& follower) {
   }
   lsps_.erase(found);
   bounds_.unprotected.reset();
+  return true;
+}
+
+const Vpn* Plan::findVpn(std::string_view name) const {
+  const auto found = vpns_.find(name);
+  return found == vpns_.end() ? nullptr : &found->second;
+}
+
+const Vpn& Plan::admitVpn(std::string_view name, std::span<const SiteSpec> sites, bool trial) {
+  const Place place{"vpn", Place::kAlone, name};
+  checkName(place, "name", name);
+  checkSites(place, sites);
+  if (sites.size() < 2) throw InputError(place, "it has fewer than two sites");
+  const auto found = vpns_.find(name);
+  if (found == vpns_.end() && vpns_.size() >= kMaxVpns)
+    throw InputError(place, "there are already ", kMaxVpns, " VPNs");
+  // Made apart, so that nothing can fail once it has its reservation.
+  asked_.clear();
+  Vpn& fresh = asked_.try_emplace(String(name, pool_), Vpn{SiteList(pool_, sites)}).first->second;
+  const bool holds = found != vpns_.end() && !found->second.rejection;
+  fresh.rejection = hose_->admit(place, fresh.sites, holds ? &found->second.sites : nullptr, trial);
+  if (fresh.rejection.cause == VpnRejection::Cause::unknownNode) {
+    throw InputError(place, "a site is at the unknown node ", Quoted{sites[fresh.rejection.site].node});
+  }
+  if (fresh.rejection || trial) return fresh;
+  if (found != vpns_.end()) vpns_.erase(found);
+  return vpns_.insert(asked_.extract(asked_.begin())).position->second;
+}
+
+bool Plan::removeVpn(std::string_view name) {
+  const auto found = vpns_.find(name);
+  if (found == vpns_.end()) return false;
+  if (!found->second.rejection) hose_->release(found->second.sites);
+  vpns_.erase(found);
   return true;
 }
 

@@ -4,6 +4,7 @@
 
 #include "rsvp-te/labels/entries.h"
 #include "rsvp-te/plan/request.h"
+#include "rsvp-te/plan/vpns.h"
 #include "rsvp-te/protect/planner.h"
 #include "rsvp-te/verify/verifier.h"
 #include "solver-lite/pool.h"
@@ -68,8 +69,20 @@ class Plan {
   /// Returns false if there is no such LSP.
   bool remove(std::string_view name, Follower& follower);
 
+  /// Null if the plan has no hose routing, or none that can be installed.
+  [[nodiscard]] const HosePlan* hose() const { return hose_.get(); }
+  HosePlan* hose() { return hose_.get(); }
+  [[nodiscard]] const HoseLabels* hoseLabels() const { return hoseLabels_.get(); }
+  [[nodiscard]] const Map<String, Vpn>& vpns() const { return vpns_; }
+  [[nodiscard]] const Vpn* findVpn(std::string_view name) const;
+  /// Adds the VPN or replaces the one with its name, and returns it as decided. That lasts until the next call.
+  /// A rejection, an exception or a mere `trial` changes nothing.
+  const Vpn& admitVpn(std::string_view name, std::span<const SiteSpec> sites, bool trial);
+  bool removeVpn(std::string_view name);
+
  private:
   friend class Replan;
+  friend class HoseReplan;
 
   /// The parts whose size is links times failures. They are built by the job, not by the thread that starts it.
   struct Books {
@@ -96,6 +109,11 @@ class Plan {
   Map<PrefixKey, const Lsp*> prefixes_;  // of carried LSPs
   Demand demand_;
   Bounds bounds_;
+  Owned<HosePlan> hose_;
+  Owned<HoseLabels> hoseLabels_;
+  bool hoseFinished_ = false;  // its search was not cut short
+  Map<String, Vpn> vpns_;
+  Map<String, Vpn> asked_;  // the latest request, unless it has joined the others
 };
 
 /// Calls `visit(name, request)` in name order for each LSP that is wanted once `changes` are made to `plan`.

@@ -16,6 +16,7 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
                const LspChanges& changes)
     : scratch_(memory),
       plan_(makeOwned<Plan>(memory, memory, std::move(topology), settings.plan, old)),
+      hose_(scratch_, *plan_, settings.hose, settings.hoses, old, settings.strategy.fromScratch),
       strategy_(settings.strategy),
       spareLsps_(settings.spareLsps),
       items_(scratch_),
@@ -42,10 +43,15 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
   });
 }
 
-Owned<Plan> Replan::run(Progress& progress, PlanSummary& summary) {
+Owned<Plan> Replan::run(Crew& crew, Progress& progress, PlanSummary& summary) {
   plan_->books_ = makeOwned<Plan::Books>(plan_->pool_, plan_->pool_, plan_->topology(), plan_->options());
   const double unclaimed = resolve();
-  Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, progress);
+  const double middle = !hose_.wanted() ? 0 : candidates_.empty() ? 1 : 0.5;
+  Stage first(progress, 0, middle);
+  hose_.begin(crew, first);
+  Stage second(progress, middle, 1);
+  Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, second);
+  hose_.finish(summary.droppedVpns);
   bounds.upper += unclaimed;
   if (bounds.unprotected) *bounds.unprotected += unclaimed;
   plan_->bounds_ = bounds;

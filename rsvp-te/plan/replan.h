@@ -1,11 +1,11 @@
 #pragma once
 
-#include "rsvp-te/plan/plan.h"
+#include "rsvp-te/plan/hose_replan.h"
 
 namespace swb {
 
 struct PlanSummary {
-  explicit PlanSummary(Memory& memory) : dropped(memory) {}
+  explicit PlanSummary(Memory& memory) : dropped(memory), droppedVpns(memory) {}
 
   double revenue = 0;
   double upperBound = 0;
@@ -15,6 +15,7 @@ struct PlanSummary {
   std::size_t exposed = 0;
   std::size_t moved = 0;
   Vec<String> dropped;  // still wanted and carried before, but rejected now
+  Vec<String> droppedVpns;
 };
 
 /// The job of making a plan. The constructor takes a snapshot, after which run needs nothing of the caller's,
@@ -25,12 +26,16 @@ class Replan {
     PlanSettings plan{};
     Strategy strategy{};
     std::size_t spareLsps = 0;  // how many admissions the plan keeps memory for
+    std::optional<HoseSettings> hose{};
+    const Hoses* hoses = nullptr;
   };
 
   Replan(Memory& memory, SharedTopology topology, const Settings& settings, const Plan* old, const LspChanges& changes);
 
   /// Call it once. Throws InternalError rather than return a plan that has not passed the verifier.
-  Owned<Plan> run(Progress& progress, PlanSummary& summary);
+  Owned<Plan> run(Crew& crew, Progress& progress, PlanSummary& summary);
+  /// Whether it has work for a crew.
+  [[nodiscard]] bool sharesWork() const { return hose_.wanted(); }
 
  private:
   /// An LSP's place in the old plan, in the new topology's ids.
@@ -56,6 +61,7 @@ class Replan {
 
   Pool scratch_;
   Owned<Plan> plan_;
+  HoseReplan hose_;
   Strategy strategy_;
   std::size_t spareLsps_;
   Vec<Item> items_;  // in name order

@@ -18,6 +18,9 @@ Vec<TableRow> tableOf(Memory& memory, const Plan& plan, NodeId router) {
       rows.push_back(row);
     });
   }
+  Vec<std::pair<LabelEntry, NodeId>> hose(memory);
+  if (plan.hoseLabels() != nullptr) plan.hoseLabels()->entriesOf(router, hose);
+  for (const auto& [entry, site] : hose) rows.push_back({.entry = entry, .site = site});
   std::sort(rows.begin(), rows.end(), [](const TableRow& x, const TableRow& y) {
     return x.prefix != y.prefix ? x.prefix < y.prefix : x.entry.in < y.entry.in;
   });

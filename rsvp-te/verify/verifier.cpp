@@ -6,12 +6,6 @@
 namespace swb {
 namespace {
 
-template <class... Parts>
-bool fail(Text& violation, const Parts&... parts) {
-  violation.set(parts...);
-  return false;
-}
-
 bool isRouter(Failure failure, NodeId router) {
   return failure.kind == Failure::Kind::node && failure.element == raw(router);
 }
@@ -102,22 +96,22 @@ bool Verifier::checkPath(const Demand& demand, Path path, NodeId from, NodeId to
   NodeId at = from;
   for (const ArcId arc : path) {
     const Quoted link{topology_.link(arc).name};
-    if (!graph_.present(arc)) return fail(violation, "a path uses the skipped link ", link);
-    if (graph_.tail(arc) != at) return fail(violation, "a path breaks at link ", link);
-    if (!allowed(demand, arc, to)) return fail(violation, "admin groups or an overload bit rule out link ", link);
+    if (!graph_.present(arc)) return violate(violation, "a path uses the skipped link ", link);
+    if (graph_.tail(arc) != at) return violate(violation, "a path breaks at link ", link);
+    if (!allowed(demand, arc, to)) return violate(violation, "admin groups or an overload bit rule out link ", link);
     at = graph_.head(arc);
-    if (std::exchange(visited_[at], walk_) == walk_) return fail(violation, "a path loops at link ", link);
+    if (std::exchange(visited_[at], walk_) == walk_) return violate(violation, "a path loops at link ", link);
   }
-  return at == to || fail(violation, "a path does not end at ", Quoted{topology_.node(to).name});
+  return at == to || violate(violation, "a path does not end at ", Quoted{topology_.node(to).name});
 }
 
 bool Verifier::checkSpan(Path primary, const Backup& backup, Text& violation) const {
   const std::size_t end = primary.size();
-  if (backup.hop >= end) return fail(violation, "its primary has no hop ", backup.hop);
+  if (backup.hop >= end) return violate(violation, "its primary has no hop ", backup.hop);
   if (backup.leave > backup.hop || backup.rejoin <= backup.hop || backup.rejoin > end) {
-    return fail(violation, "a backup does not span its hop");
+    return violate(violation, "a backup does not span its hop");
   }
-  const auto wrong = [&](std::string_view how) { return fail(violation, "the backup of hop ", backup.hop, how); };
+  const auto wrong = [&](std::string_view how) { return violate(violation, "the backup of hop ", backup.hop, how); };
   const auto isLan = [&](std::size_t index) { return index < end && topology_.isLan(graph_.tail(primary[index])); };
   if (isLan(backup.hop) || isLan(backup.leave)) return wrong(" leaves from a pseudonode");
   if (isLan(backup.rejoin)) return wrong(" rejoins at a pseudonode");
@@ -136,7 +130,7 @@ bool Verifier::checkBackup(const Demand& demand, const Route& route, const Backu
   const Path primary = route.primary();
   if (!checkSpan(primary, backup, violation)) return false;
   if (options_.maxHops != 0 && backup.length > options_.maxHops) {
-    return fail(violation, "the backup of hop ", backup.hop, " is over the hop limit");
+    return violate(violation, "the backup of hop ", backup.hop, " is over the hop limit");
   }
   return checkPath(demand, route.path(backup), graph_.tail(primary[backup.leave]),
                    graph_.head(primary[backup.rejoin - 1]), violation);
@@ -144,43 +138,43 @@ bool Verifier::checkBackup(const Demand& demand, const Route& route, const Backu
 
 bool Verifier::checkShares(const Flow& flow, Text& violation) const {
   const std::span<const Backup> all = flow.route.backups;
-  if (!std::ranges::is_sorted(all, {}, &Backup::hop)) return fail(violation, "its backups are out of order");
+  if (!std::ranges::is_sorted(all, {}, &Backup::hop)) return violate(violation, "its backups are out of order");
   for (std::size_t first = 0; first < all.size();) {
     const std::uint16_t hop = all[first].hop;
     const std::span<const Backup> backups = backupsOf(flow.route, hop);
     first += backups.size();
     if (backups.size() > 1 && (!options_.split || flow.shares.empty())) {
-      return fail(violation, "hop ", hop, " has several backups");
+      return violate(violation, "hop ", hop, " has several backups");
     }
     double sum = 0;
     for (const Backup& backup : backups) sum += flow.shareOf(backup) >= 0 ? flow.shareOf(backup) : 2;
-    if (std::abs(sum - 1) > kTolerance) return fail(violation, "the shares of hop ", hop, " are not parts of 1");
+    if (std::abs(sum - 1) > kTolerance) return violate(violation, "the shares of hop ", hop, " are not parts of 1");
     if (options_.scheme == Scheme::gr && !alike(flow, backups, backupsOf(flow.route, all[0].hop))) {
-      return fail(violation, "its backups differ by hop");
+      return violate(violation, "its backups differ by hop");
     }
   }
   return true;
 }
 
 bool Verifier::checkRates(const Demand& demand, std::span<const Route> routes, Text& violation) const {
-  if (routes.empty()) return fail(violation, "it has no route");
-  if (routes.size() > 1 && !options_.split) return fail(violation, "it is split over several routes");
+  if (routes.empty()) return violate(violation, "it has no route");
+  if (routes.size() > 1 && !options_.split) return violate(violation, "it is split over several routes");
   Bandwidth left = demand.bandwidth;
   for (const Route& route : routes) {
-    if (route.bandwidth > left) return fail(violation, "its routes have more bandwidth than it asks for");
+    if (route.bandwidth > left) return violate(violation, "its routes have more bandwidth than it asks for");
     if (route.bandwidth <= Bandwidth() && route.bandwidth != demand.bandwidth) {
-      return fail(violation, "a route has no bandwidth");
+      return violate(violation, "a route has no bandwidth");
     }
     left -= route.bandwidth;
   }
-  return options_.split || left == Bandwidth() || fail(violation, "its route does not have its bandwidth");
+  return options_.split || left == Bandwidth() || violate(violation, "its route does not have its bandwidth");
 }
 
 bool Verifier::checkShape(const Demand& demand, const Flow& flow, Text& violation) {
   const Route& route = flow.route;
   if (!checkPath(demand, route.primary(), demand.from, demand.to, violation)) return false;
   if (!options_.routePrimaries && !demand.path.empty() && !std::ranges::equal(demand.path, route.primary())) {
-    return fail(violation, "its primary was moved");
+    return violate(violation, "its primary was moved");
   }
   const auto valid = [&](const Backup& backup) { return checkBackup(demand, route, backup, violation); };
   return std::ranges::all_of(route.backups, valid) && checkShares(flow, violation);
@@ -198,11 +192,11 @@ bool Verifier::checkExposure(const Demand& demand, const Flow& flow, std::span<c
     exposed_ = true;
     const FailureName name{topology_, failure};
     if (options_.strict) {
-      valid = fail(violation, name, " drops it");
+      valid = violate(violation, name, " drops it");
     } else if (std::ranges::count(exposedTo, failure) == 0) {
-      valid = fail(violation, name, " drops it, unreported");
+      valid = violate(violation, name, " drops it, unreported");
     } else if (couldBeSaved(demand, route, failure)) {
-      valid = fail(violation, name, " drops it, though a backup exists");
+      valid = violate(violation, name, " drops it, though a backup exists");
     }
   });
   return valid;
@@ -254,16 +248,6 @@ void Verifier::add(const Flow& flow) {
   tally(flow, 1);
 }
 
-void Verifier::count(std::int64_t& load, std::int64_t amount) {
-  // Thousands of times any capacity, and yet sums of such loads do not wrap.
-  constexpr std::int64_t kMostLoad = std::int64_t{1} << 61;
-  if (std::abs(load + amount) > kMostLoad) {
-    uncounted_ = true;
-  } else {
-    load += amount;
-  }
-}
-
 void Verifier::tally(const Flow& flow, std::int64_t sign) {
   const Route& route = flow.route;
   const std::int64_t rate = sign * route.bandwidth.bits();
@@ -297,7 +281,7 @@ bool Verifier::checkTunnels(ArcId hop, Text& violation) const {
     const auto rival = [&](const Tunnel& other) { return other.users != 0 && other.merge == tunnel.merge; };
     const auto count = static_cast<std::size_t>(std::ranges::count_if(tunnels_[hop], rival));
     if (count > options_.maxBypasses) {
-      return fail(violation, ArcName{topology_, hop}, " has ", count, " bypasses to one merge point");
+      return violate(violation, ArcName{topology_, hop}, " has ", count, " bypasses to one merge point");
     }
   }
   return true;
@@ -333,6 +317,16 @@ bool Verifier::checkAround(const Route& route, Text& violation) const {
     });
   });
   return violation.empty();
+}
+
+bool Verifier::fits() const {
+  std::int64_t signs = 0;
+  for (const ArcId arc : graph_.arcs()) {
+    const std::int64_t limit = topology_.capacity(arc).bits() - normal_[arc];
+    signs |= limit;
+    for (const std::int64_t change : std::span(changesOn(arc), outages_.size())) signs |= limit - change;
+  }
+  return signs >= 0 && !uncounted_;
 }
 
 std::size_t Verifier::checkAll(double tolerance, Text& violation) const {

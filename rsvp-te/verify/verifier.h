@@ -8,6 +8,13 @@
 
 namespace swb {
 
+/// For checks that return false and say why.
+template <class... Parts>
+bool violate(Text& violation, const Parts&... parts) {
+  violation.set(parts...);
+  return false;
+}
+
 /// A route as the verifier takes it. Only a result from elsewhere has shares: one for each backup, of which a hop may
 /// then have several. Without them, all arithmetic is exact.
 struct Flow {
@@ -51,6 +58,16 @@ class Verifier {
 
   [[nodiscard]] const Outages& outages() const { return outages_; }
 
+  /// For traffic that is not a route's: in bit/s, with no failure, or on top of that in one.
+  void addLoad(ArcId arc, std::int64_t amount) { count(normal_[arc], amount); }
+  void addLoad(ArcId arc, std::size_t outage, std::int64_t amount) {
+    count(changes_[raw(arc) * outages_.size() + outage], amount);
+  }
+  /// Whether no link is ever overloaded. It allocates nothing.
+  [[nodiscard]] bool fits() const;
+  bool checkPath(const Demand& demand, Path path, NodeId from, NodeId to, Text& violation);
+  [[nodiscard]] std::size_t routerAfter(Path primary, std::size_t index) const;
+
  private:
   struct Tunnel {
     NodeId merge;
@@ -58,7 +75,6 @@ class Verifier {
     std::int64_t users;
   };
 
-  bool checkPath(const Demand& demand, Path path, NodeId from, NodeId to, Text& violation);
   bool checkBackup(const Demand& demand, const Route& route, const Backup& backup, Text& violation);
   bool checkSpan(Path primary, const Backup& backup, Text& violation) const;
   bool checkShares(const Flow& flow, Text& violation) const;
@@ -67,13 +83,21 @@ class Verifier {
   /// Calls `carry` for each arc that traffic crosses, with the fraction that does. Returns the fraction that arrives.
   template <class Carry>
   double send(const Flow& flow, Failure failure, const Carry& carry) const;
-  void count(std::int64_t& load, std::int64_t amount);
+  void count(std::int64_t& load, std::int64_t amount) {
+    // Thousands of times any capacity, and yet sums of such loads do not wrap.
+    constexpr std::int64_t kMostLoad = std::int64_t{1} << 61;
+    if (std::abs(load + amount) > kMostLoad) {
+      uncounted_ = true;
+    } else {
+      load += amount;
+    }
+  }
+
   void tally(const Flow& flow, std::int64_t sign);
   void tallyTunnel(ArcId hop, Path path, std::int64_t sign);
   bool checkTunnels(ArcId hop, Text& violation) const;
   void reportOverload(ArcId arc, std::size_t outage, Text& violation) const;
   [[nodiscard]] bool limitsTunnels() const { return options_.scheme == Scheme::facility && !options_.split; }
-  [[nodiscard]] std::size_t routerAfter(Path primary, std::size_t index) const;
   [[nodiscard]] bool allowed(const Demand& demand, ArcId arc, NodeId end) const;
   [[nodiscard]] const std::int64_t* changesOn(ArcId arc) const { return changes_.data() + raw(arc) * outages_.size(); }
 

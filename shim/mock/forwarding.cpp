@@ -61,7 +61,32 @@ DropCause transmit(const MockTables& tables, const MockHop& hop, std::uint8_t tt
   return result.packet.bytes + 4 * labels.size() > device->mtu ? DropCause::Mtu : DropCause::None;
 }
 
-DropCause switchLabel(const MockTables& tables, Forwarded& result) {
+// Steps through the distinct next hops of each route that a packet meets, like an odometer.
+class Ways {
+ public:
+  const MockHop* choose(const std::vector<MockHop>& hops) {
+    if (met_ == choices_.size()) choices_.emplace_back(&hops, 0);
+    return &hops[choices_[met_++].second];
+  }
+  // False once all have been tried.
+  bool advance() {
+    for (met_ = 0; !choices_.empty(); choices_.pop_back()) {
+      const std::vector<MockHop>& hops = *choices_.back().first;
+      for (std::size_t& index = ++choices_.back().second; index < hops.size(); ++index) {
+        if (hops[index] != hops[index - 1] &&
+            std::ranges::find(hops, hops[index]) == hops.begin() + static_cast<std::ptrdiff_t>(index))
+          return true;
+      }
+    }
+    return false;
+  }
+
+ private:
+  std::vector<std::pair<const std::vector<MockHop>*, std::size_t>> choices_;
+  std::size_t met_ = 0;
+};
+
+DropCause switchLabel(const MockTables& tables, Ways* ways, Forwarded& result) {
   Packet& packet = result.packet;
   const PacketLabel top = packet.labels.front();
   const MockHop popToLoopback{kLoopback};
@@ -69,8 +94,8 @@ DropCause switchLabel(const MockTables& tables, Forwarded& result) {
   if (top.label != kExplicitNull || tables.platformLabels == 0) {
     const MockRoute* route = tables.find(Key::ofLabel(top.label));
     if (route == nullptr) return DropCause::UnknownLabel;
-    hop = chooseHop(tables, *route, packet);
     const std::vector<MockHop>& hops = route->hops;
+    hop = ways != nullptr && hops.size() > 1 ? ways->choose(hops) : chooseHop(tables, *route, packet);
     if (hop != nullptr && hops.size() > 1) {
       result.branch = std::ranges::find(hops, *hop) - hops.begin();
       result.share *= static_cast<double>(std::ranges::count(hops, *hop)) / static_cast<double>(hops.size());
@@ -100,21 +125,19 @@ DropCause admit(const MockDevice* device, const Packet& packet) {
   return packet.labels.empty() || device->mplsInput ? DropCause::None : DropCause::MplsInputOff;
 }
 
-}  // namespace
-
-Forwarded MockKernel::forward(Packet packet, std::uint32_t ifindex) const {
+Forwarded process(const MockTables& tables, Ways* ways, Packet packet, std::uint32_t ifindex) {
   // A pop leaves the TTL beneath it alone, so TTLs do not keep a loop through the loopback short.
   constexpr int kMostPasses = 1024;
   Forwarded result{.packet = std::move(packet)};
   for (int pass = 0; pass < kMostPasses; ++pass, ifindex = kLoopback) {
-    if (ifindex != 0) result.cause = admit(tables_.device(ifindex), result.packet);
+    if (ifindex != 0) result.cause = admit(tables.device(ifindex), result.packet);
     if (result.cause != DropCause::None) return result;
     const bool labelled = !result.packet.labels.empty();
-    if (!labelled && tables_.isLocal(result.packet.destination)) {
+    if (!labelled && tables.isLocal(result.packet.destination)) {
       result.fate = Fate::Delivered;
       return result;
     }
-    result.cause = labelled ? switchLabel(tables_, result) : routeIp(tables_, ifindex == 0, result);
+    result.cause = labelled ? switchLabel(tables, ways, result) : routeIp(tables, ifindex == 0, result);
     if (result.cause != DropCause::None) return result;
     if (result.ifindex != kLoopback) {
       result.fate = Fate::Sent;
@@ -123,6 +146,21 @@ Forwarded MockKernel::forward(Packet packet, std::uint32_t ifindex) const {
   }
   result.cause = DropCause::Ttl;
   return result;
+}
+
+}  // namespace
+
+Forwarded MockKernel::forward(Packet packet, std::uint32_t ifindex) const {
+  return process(tables_, nullptr, std::move(packet), ifindex);
+}
+
+std::vector<Forwarded> MockKernel::forwardEveryWay(const Packet& packet, std::uint32_t ifindex) const {
+  std::vector<Forwarded> results;
+  Ways ways;
+  do {
+    results.push_back(process(tables_, &ways, packet, ifindex));
+  } while (ways.advance());
+  return results;
 }
 
 std::string_view describe(DropCause cause) {

@@ -65,6 +65,8 @@ class MockKernel final : public Transport {
   // Handles a packet that arrives on `ifindex`, or with 0, one that this router originates.
   // An IP packet with no local prefix and no route is dropped with DropCause::NoRoute.
   Forwarded forward(Packet packet, std::uint32_t ifindex = 0) const;
+  // The same, once for each way that label routes with several next hops could send it, whatever its hash.
+  std::vector<Forwarded> forwardEveryWay(const Packet& packet, std::uint32_t ifindex) const;
 
  private:
   using Datagram = std::vector<std::uint8_t>;

@@ -60,7 +60,8 @@ Plan& Network::plan(const Options& options, Progress&& progress) {
   wanted.clear();
   settings.plan.options = options;
   summary = PlanSummary(heap());
-  current = Replan(*memory, topology(), settings, current.get(), changes).run(progress, summary);
+  Crew alone;
+  current = Replan(*memory, topology(), settings, current.get(), changes).run(alone, progress, summary);
   return *current;
 }
 

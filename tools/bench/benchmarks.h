@@ -25,4 +25,8 @@ void benchSplit(benchmark::State& state);
 /// Cohen and Nakibly's comparison of schemes.
 void registerSchemeStudy();
 
+void registerHoseBenchmarks();
+/// Chu and Lea's experiments.
+void registerHoseStudy();
+
 }  // namespace swb::tools

@@ -1,6 +1,9 @@
 #include "tools/bench/cases.h"
 
+#include <malloc.h>
+
 #include <algorithm>
+#include <fstream>
 #include <sstream>
 #include <stdexcept>
 #include <vector>
@@ -27,10 +30,34 @@ NetworkFile readCase(const std::string& file) {
   return {readInput(casesDir() / file), [](const std::string& warning) { throw std::runtime_error(warning); }};
 }
 
+// Where the kernel does not allow this, the peak stays that of the whole run, which can only overstate it.
+void resetPeakRss() {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << "5";
+}
+
+double peakRssBytes() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:" && status >> word) return std::stod(word) * 1024;
+  }
+  return 0;
+}
+
 switchback::Engine singleThreadedEngine() {
   auto config = switchback::make<swb_config>();
   config.flags = SWB_CONFIG_NO_WORKER;
   return switchback::Engine(config);
+}
+
+swb_event planHose(switchback::Engine& engine, swb_hose_options hose, uint32_t maxHops) {
+  auto options = switchback::make<swb_plan_options>();
+  hose.size = sizeof hose;
+  options.hose = &hose;
+  options.max_hops = maxHops;
+  options.effort = 1;
+  options.flags = SWB_PLAN_FROM_SCRATCH;
+  return engine.plan(options);
 }
 
 std::vector<KnownOptimum> knownOptima(std::string_view job) {

@@ -16,8 +16,14 @@ std::filesystem::path casesDir();
 
 NetworkFile readCase(const std::string& file);
 
+void resetPeakRss();
+double peakRssBytes();
+
 /// An engine that plans on the calling thread.
 switchback::Engine singleThreadedEngine();
+
+/// Plans the hose routing of the network that the engine has, and no more of the LSPs than a first plan.
+swb_event planHose(switchback::Engine& engine, swb_hose_options hose, uint32_t maxHops = 0);
 
 /// A row of optima.tsv.
 struct KnownOptimum {

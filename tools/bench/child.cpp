@@ -15,6 +15,8 @@
 namespace swb::tools {
 namespace {
 
+constexpr int kTimedOut = 124;  // as timeout(1) reports it
+
 double secondsOf(const timeval& time) {
   return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
 }
@@ -46,15 +48,21 @@ std::optional<ChildResult> runChild(std::vector<std::string> arguments) {
   int status = 0;
   rusage usage{};
   if (wait4(child, &status, 0, &usage) != child) throw std::system_error(errno, std::generic_category(), arguments[0]);
-  return ChildResult{status == 0, readInput(log.path()).text, secondsOf(usage.ru_utime) + secondsOf(usage.ru_stime)};
+  return ChildResult{status == 0, WIFEXITED(status) && WEXITSTATUS(status) == kTimedOut, readInput(log.path()).text,
+                     secondsOf(usage.ru_utime) + secondsOf(usage.ru_stime)};
 }
 
-std::string runReferenceModel(std::vector<std::string> arguments) {
+std::vector<std::string> limited(std::vector<std::string> arguments, double seconds) {
+  if (seconds != 0) arguments.insert(arguments.begin(), {"timeout", std::to_string(seconds)});
+  return arguments;
+}
+
+ChildResult runReferenceModel(std::vector<std::string> arguments, double seconds) {
   // Debian's own Python is the one that has SciPy. -B keeps it from writing beside the script.
   arguments.insert(arguments.begin(), {"/usr/bin/python3", "-B", casesDir().parent_path() / "oracle" / "optimum.py"});
-  const std::optional<ChildResult> result = runChild(std::move(arguments));
-  if (!result || !result->succeeded) throw std::runtime_error("optimum.py failed");
-  return result->output;
+  const std::optional<ChildResult> result = runChild(limited(std::move(arguments), seconds));
+  if (!result || !(result->succeeded || result->timedOut)) throw std::runtime_error("optimum.py failed");
+  return *result;
 }
 
 }  // namespace swb::tools

@@ -38,10 +38,12 @@ std::optional<ClpResult> readVerdict(const std::string& log) {
 
 }  // namespace
 
-std::optional<ClpResult> runClp(const std::filesystem::path& mps) {
+std::optional<ClpResult> runClp(const std::filesystem::path& mps, double seconds) {
   // An absolute path cannot be taken for an option.
-  const std::optional<ChildResult> child = runChild({"clp", std::filesystem::absolute(mps), "-solve"});
+  const std::optional<ChildResult> child =
+      runChild(limited({"clp", std::filesystem::absolute(mps), "-solve"}, seconds));
   if (!child) return std::nullopt;
+  if (child->timedOut) return ClpResult{.status = LpStatus::WorkLimit};
   std::optional<ClpResult> result = readVerdict(child->output);
   if (!result) throw std::runtime_error("clp gave no result for " + mps.string());
   result->processSeconds = child->cpuSeconds;

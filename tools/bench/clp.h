@@ -19,7 +19,8 @@ struct ClpResult {
 };
 
 /// Solves an MPS file, which may be gzipped, with Clp's defaults. Clp minimises whatever OBJSENSE says.
+/// Past a limit of `seconds`, unless that is 0, the status is WorkLimit.
 /// Returns nothing if clp is not installed, and throws std::runtime_error if it fails or cannot read the file.
-std::optional<ClpResult> runClp(const std::filesystem::path& mps);
+std::optional<ClpResult> runClp(const std::filesystem::path& mps, double seconds = 0);
 
 }  // namespace swb::tools

@@ -32,6 +32,8 @@ void registerBenchmarks() {
   }
   add("Split", benchSplit)->Iterations(1);
   registerSchemeStudy();
+  registerHoseBenchmarks();
+  registerHoseStudy();
   add("Netlib/feasible", benchNetlib, true)->Iterations(1);
   add("Netlib/infeasible", benchNetlib, false)->Iterations(1);
 }

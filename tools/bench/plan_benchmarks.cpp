@@ -1,6 +1,3 @@
-#include <malloc.h>
-
-#include <fstream>
 #include <optional>
 
 #include "tools/bench/baseline.h"
@@ -11,20 +8,6 @@ namespace swb::tools {
 namespace {
 
 namespace schema = switchback::schema;
-
-// Where the kernel does not allow this, the peak stays that of the whole run, which can only overstate it.
-void resetPeakRss() {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << "5";
-}
-
-double peakRssBytes() {
-  std::ifstream status("/proc/self/status");
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:" && status >> word) return std::stod(word) * 1024;
-  }
-  return 0;
-}
 
 // As the command does it: read, describe, free the file, plan.
 void measureMemory(benchmark::State& state, const std::string& file, const swb_plan_options& options) {

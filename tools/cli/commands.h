@@ -11,11 +11,20 @@ namespace swb::tools {
 
 enum class ExitStatus { Done = 0, Violation = 1, BadInput = 2 };
 
-/// Shared by protect, verify and lab.
+/// Shared by the commands that plan.
 struct PlanArguments {
   std::string network;
   swb_plan_options options = switchback::make<swb_plan_options>();
+  swb_hose_options hose = switchback::make<swb_hose_options>();
+  std::string requests;
   bool json = false;
+
+  /// It refers to this object.
+  [[nodiscard]] swb_plan_options withHose() const {
+    swb_plan_options all = options;
+    all.hose = &hose;
+    return all;
+  }
 };
 
 struct TraceArguments {
@@ -24,6 +33,8 @@ struct TraceArguments {
 };
 
 ExitStatus runProtect(const PlanArguments& arguments, Output& out);
+ExitStatus runHose(const PlanArguments& arguments, Output& out);
+ExitStatus runAdmit(const PlanArguments& arguments, Output& out);
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out);
 ExitStatus runLp(const std::string& path, bool json, Output& out);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -7,6 +8,7 @@
 #include <switchback/switchback.hpp>
 
 #include "tools/formats/network_file.h"
+#include "tools/formats/output.h"
 
 namespace swb::tools {
 
@@ -17,12 +19,31 @@ inline constexpr std::size_t kShown = 5;
 void complain(std::string_view severity, std::string_view text);
 
 /// Reads a network file, with warnings on standard error.
+void warn(const std::string& text);
+/// Throws if more than one of the paths is standard input.
+void checkOneInput(std::initializer_list<std::string_view> paths);
+
 NetworkFile readNetwork(const std::string& path);
 
 /// An engine that knows the network and plans on the calling thread. The file's memory is already given back.
-switchback::Engine engineFor(const std::string& path);
+switchback::Engine engineFor(const std::string& path, bool withWorker = false);
+
+/// Plans, and shows how far it is if standard error is a terminal.
+swb_event planWithProgress(switchback::Engine& engine, const swb_plan_options& options);
 
 /// "1 link", "2 links".
 std::string counted(uint64_t count, std::string_view noun);
+
+/// Prints a heading, and the first few items, which have names.
+template <class List, class Describe>
+void printFirst(Output& out, std::string_view heading, const List& items, Describe describe) {
+  const std::size_t count = items.size();
+  if (count == 0) return;
+  out.line("{}:", heading);
+  for (unsigned i = 0; i < std::min(count, kShown); ++i) {
+    out.line("  {}: {}", view(items[i].getName()), describe(items[i]));
+  }
+  if (count > kShown) out.line("  and {} more; --json lists them all", count - kShown);
+}
 
 }  // namespace swb::tools

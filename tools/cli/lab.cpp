@@ -20,6 +20,7 @@ void printJson(const LabReport& report, Output& out) {
   json.key("exposed").count(report.exposed);
   json.key("overloads").count(report.overloads);
   json.key("carried").count(report.carried);
+  json.key("pairs").count(report.pairs);
   json.key("firstLosses").beginList();
   for (const LabReport::Loss& loss : report.firstLosses) {
     json.beginObject();
@@ -44,8 +45,10 @@ void printJson(const LabReport& report, Output& out) {
 }
 
 void printSummary(const LabReport& report, Output& out) {
-  out.line("{}: {} installed, {}, {}.", report.passed() ? "Passed" : "Failed", counted(report.carried, "LSP"),
-           counted(report.failures, "failure"), counted(report.probes, "probe"));
+  out.line(
+      "{}: {} installed, {}, {}.", report.passed() ? "Passed" : "Failed",
+      counted(report.carried, "LSP") + (report.pairs == 0 ? "" : " and " + counted(report.pairs, "pair") + " of sites"),
+      counted(report.failures, "failure"), counted(report.probes, "probe"));
   out.line("Lost {}; dropped as announced {}; failures that overload a link {}.", report.lost, report.exposed,
            report.overloads);
   for (const LabReport::Loss& loss : report.firstLosses) out.line("  {}, {}: {}", loss.lsp, loss.when, loss.cause);

@@ -1,7 +1,7 @@
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <cstdio>
 #include <exception>
-#include <map>
 #include <new>
 #include <sstream>
 
@@ -17,43 +17,60 @@ void addPlanFlag(CLI::App& command, const char* name, uint32_t flag, swb_plan_op
       name, [&options, flag] { options.flags |= flag; }, help);
 }
 
+using Choices = std::vector<std::pair<std::string, uint32_t>>;
+
+void addChoice(CLI::App& command, const char* name, uint32_t& field, const Choices& choices, const char* help) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const auto& choice : choices) names.push_back(choice.first);
+  const auto set = [&field, choices](const std::string& chosen) {
+    field = std::ranges::find(choices, chosen, &Choices::value_type::first)->second;
+  };
+  command.add_option_function<std::string>(name, set, help)->check(CLI::IsMember(names));
+}
+
+/// With the failure model, which all of these commands have.
 CLI::App& addPlanCommand(CLI::App& app, const char* name, const char* help, PlanArguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, help);
   swb_plan_options& options = arguments.options;
-  std::vector<std::string> schemes;
-  schemes.reserve(kSchemes.size());
-  for (const Scheme& scheme : kSchemes) schemes.emplace_back(scheme.name);
-  const CLI::Range count(1, 1'000'000);
-
   command.add_option("NETWORK", arguments.network, "The network file, or - for standard input")->required();
-  command
-      .add_option_function<std::string>(
-          "--scheme", [&options](const std::string& chosen) { options.scheme = schemeNamed(chosen); },
-          "How backups are shared and where they leave and rejoin (default ekflr)")
-      ->check(CLI::IsMember(schemes));
-  command.add_option("-k", options.k, "With ekflr, the bypasses from one interface to one merge point (default 2)")
-      ->check(count);
-  command.add_option("--max-hops", options.max_hops, "The most links in a backup (default no limit)")->check(count);
+  command.add_flag("--json", arguments.json, "Print one JSON value in place of the summary");
+  command.add_option("--max-hops", options.max_hops, "The most links in a backup (default no limit)")
+      ->check(CLI::Range(1, 1'000'000));
   addPlanFlag(command, "--node", SWB_PLAN_NODE, options, "Routers fail too");
-  addPlanFlag(command, "--strict", SWB_PLAN_STRICT, options, "Reject an LSP that some failure would drop");
+  addPlanFlag(command, "--strict", SWB_PLAN_STRICT, options, "Carry nothing that some failure would drop");
   addPlanFlag(command, "--one-way-failures", SWB_PLAN_ONE_WAY_FAILURES, options,
               "Each direction of a link fails alone");
+  return command;
+}
+
+void addLspOptions(CLI::App& command, swb_plan_options& options) {
+  Choices schemes;
+  for (const Scheme& scheme : kSchemes) schemes.emplace_back(scheme.name, scheme.value);
+  addChoice(command, "--scheme", options.scheme, schemes,
+            "How backups are shared and where they leave and rejoin (default ekflr)");
+  command.add_option("-k", options.k, "With ekflr, the bypasses from one interface to one merge point (default 2)")
+      ->check(CLI::Range(1, 1'000'000));
   addPlanFlag(command, "--split", SWB_PLAN_SPLIT, options, "Carry LSPs in part and over several paths");
   addPlanFlag(command, "--route-primaries", SWB_PLAN_ROUTE_PRIMARIES, options,
               "Choose the primaries too, whatever paths the LSPs state");
-  const std::map<std::string, uint32_t> methods{
-      {"best", SWB_METHOD_BEST}, {"rounding", SWB_METHOD_ROUNDING}, {"approximation", SWB_METHOD_APPROXIMATION}};
-  command
-      .add_option_function<std::string>(
-          "--method", [&options, methods](const std::string& chosen) { options.method = methods.at(chosen); },
-          "Switchback's own, or one of Cohen and Nakibly's (default best)")
-      ->check(CLI::IsMember(methods));
   command.add_option("--effort", options.effort, "1 for the first valid plan, more for a better one (default 3)")
       ->check(CLI::Range(1, 9));
   addPlanFlag(command, "--unprotected-bound", SWB_PLAN_UNPROTECTED_BOUND, options,
               "Also work out the most that the LSPs could earn with no protection");
-  command.add_flag("--json", arguments.json, "Print one JSON value in place of the summary");
-  return command;
+}
+
+void addHoseOptions(CLI::App& command, swb_hose_options& options) {
+  command.add_option("--gap", options.gap, "Stop once theta is within this part of its bound (default 0.01)")
+      ->check(CLI::Range(1e-6, 0.999));
+  command.add_option("--time-limit", options.time_limit, "Stop the search for theta after so many seconds")
+      ->check(CLI::Range(1e-3, 1e9));
+  command
+      .add_option("--max-paths", options.max_paths,
+                  "The most paths of a pair or a detour, in shares that Linux can install")
+      ->check(CLI::Range(1, 16));
+  command.add_flag_callback(
+      "--unprotected", [&options] { options.flags |= SWB_HOSE_UNPROTECTED; }, "Plan no detours");
 }
 
 ExitStatus run(int argc, char** argv, Output& out) {
@@ -63,17 +80,47 @@ ExitStatus run(int argc, char** argv, Output& out) {
   // Requiring a command here would hide the name of a misspelt one.
   app.require_subcommand(0, 1);
 
+  const Choices lspMethods{
+      {"best", SWB_METHOD_BEST}, {"rounding", SWB_METHOD_ROUNDING}, {"approximation", SWB_METHOD_APPROXIMATION}};
+  const Choices hoseMethods{{"best", SWB_HOSE_METHOD_BEST},
+                            {"exact", SWB_HOSE_METHOD_EXACT},
+                            {"decomposition", SWB_HOSE_METHOD_DECOMPOSITION},
+                            {"ni1", SWB_HOSE_METHOD_NI1},
+                            {"ni2", SWB_HOSE_METHOD_NI2},
+                            {"shortest", SWB_HOSE_METHOD_SHORTEST}};
+  const Choices policies{{"links", SWB_POLICY_LINKS}, {"edge", SWB_POLICY_EDGE}};
+  const char* const methodHelp = "Switchback's own, or a published one (default best)";
+
   PlanArguments plan;
-  const CLI::App& protect = addPlanCommand(app, "protect", "Choose which LSPs to carry, and their backups", plan);
+  CLI::App& protect = addPlanCommand(app, "protect", "Choose which LSPs to carry, and their backups", plan);
+  CLI::App& hose = addPlanCommand(app, "hose", "Find routes and detours for all traffic within the hoses", plan);
+  CLI::App& admit = addPlanCommand(app, "admit", "Decide a stream of VPN requests", plan);
+  CLI::App& verify = addPlanCommand(app, "verify", "Replay a result in every failure", plan);
+  CLI::App& lab = addPlanCommand(app, "lab", "Install a plan in mock kernels, break each element, send packets", plan);
+  for (CLI::App* command : {&protect, &admit, &verify, &lab}) addLspOptions(*command, plan.options);
+  for (CLI::App* command : {&hose, &admit, &verify, &lab}) addHoseOptions(*command, plan.hose);
+  for (CLI::App* command : {&protect, &lab})
+    addChoice(*command, "--method", plan.options.method, lspMethods, methodHelp);
+  for (CLI::App* command : {&hose, &admit}) addChoice(*command, "--method", plan.hose.method, hoseMethods, methodHelp);
+  for (CLI::App* command : {&admit, &verify}) {
+    command->add_option("--requests", plan.requests, "The VPN requests, or - for standard input")
+        ->required(command == &admit);
+    addChoice(*command, "--policy", plan.hose.policy, policies,
+              "Reserve on every link, or test the sites' routers only (default links)");
+  }
 
   std::string result;
-  CLI::App& verify = addPlanCommand(app, "verify", "Replay a result in every failure", plan);
-  verify.add_option("RESULT", result, "What protect --json printed, or - for standard input")->required();
+  verify.add_option("RESULT", result, "What another command printed with --json, or - for standard input")->required();
+  verify.add_option("--method", "Has no bearing on the verdict")->expected(1);
 
   TraceArguments trace;
-  CLI::App& lab = addPlanCommand(app, "lab", "Install a plan in mock kernels, break each element, send packets", plan);
   CLI::Option* traced = lab.add_option("--trace", trace.lsp, "Print one packet's labels at each hop of this LSP");
   lab.add_option("--fail", trace.failure, "The failure to trace in, such as link:AB")->needs(traced);
+  bool withHose = false;
+  CLI::Option* hoseFlag =
+      lab.add_flag("--hose", withHose, "Also install a hose routing, and send VPN packets (--max-paths 8 by default)");
+  for (const char* name : {"--gap", "--time-limit", "--max-paths"}) lab.get_option(name)->needs(hoseFlag);
+  lab.remove_option(lab.get_option("--unprotected"));
 
   std::string mps;
   CLI::App& lp = *app.add_subcommand("lp", "Solve a linear program");
@@ -92,6 +139,10 @@ ExitStatus run(int argc, char** argv, Output& out) {
   }
   if (protect.parsed()) return runProtect(plan, out);
   if (verify.parsed()) return runVerify(plan, result, out);
+  if (hose.parsed()) return runHose(plan, out);
+  if (admit.parsed()) return runAdmit(plan, out);
+  if (withHose && plan.hose.max_paths == 0) plan.hose.max_paths = 8;
+  if (withHose) plan.options.hose = &plan.hose;
   if (lab.parsed()) return runLab(plan, trace, out);
   if (lp.parsed()) return runLp(mps, plan.json, out);
   std::fputs(app.help().c_str(), stderr);

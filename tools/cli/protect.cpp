@@ -14,17 +14,6 @@ namespace {
 
 namespace schema = switchback::schema;
 
-template <class List, class Describe>
-void printFirst(Output& out, std::string_view heading, const List& items, Describe describe) {
-  const std::size_t count = items.size();
-  if (count == 0) return;
-  out.line("{}:", heading);
-  for (unsigned i = 0; i < std::min(count, kShown); ++i) {
-    out.line("  {}: {}", view(items[i].getName()), describe(items[i]));
-  }
-  if (count > kShown) out.line("  and {} more; --json lists them all", count - kShown);
-}
-
 std::string describeExposure(schema::PlannedLsp::Reader lsp) {
   const auto failures = lsp.getExposedTo();
   std::string text = "dropped by ";
@@ -64,8 +53,8 @@ void printSummary(schema::Plan::Reader plan, uint64_t partial, Output& out) {
 }  // namespace
 
 ExitStatus runProtect(const PlanArguments& arguments, Output& out) {
-  switchback::Engine engine = engineFor(arguments.network);
-  const uint64_t partial = engine.plan(arguments.options).partial;
+  switchback::Engine engine = engineFor(arguments.network, true);
+  const uint64_t partial = planWithProgress(engine, arguments.options).partial;
   const switchback::Message message = engine.exportPlan();
   const MessageView<schema::Plan> plan(message.bytes());
   if (arguments.json) {

@@ -8,12 +8,26 @@
 
 namespace swb::tools {
 
-FlatMessage readPlan(Input input) {
+ResultFile readResult(Input input) {
+  using switchback::schema::Admissions;
   using switchback::schema::Plan;
   const JsonDocument document(std::move(input));
-  FlatMessage message(1 + capnp::sizeInWords<Plan>() + wordsNeeded(document, capnp::Schema::from<Plan>()));
+  const auto has = [&](const char* key) {
+    return document.root().kind == JsonKind::Object && document.find(document.root(), key) != nullptr;
+  };
+  const bool admits = has("decisions");
+  const capnp::StructSchema schema = admits ? capnp::Schema::from<Admissions>() : capnp::Schema::from<Plan>();
+  FlatMessage message(1 + capnp::sizeInWords<Plan>() + wordsNeeded(document, schema));
+  if (admits) {
+    readJson(document, message.initRoot<Admissions>());
+    return {ResultFile::Kind::Admit, std::move(message)};
+  }
+  if (has("theta") || has("pairs")) {
+    readJson(document, message.initRoot<Plan>().initHose());
+    return {ResultFile::Kind::Hose, std::move(message)};
+  }
   readJson(document, message.initRoot<Plan>());
-  return message;
+  return {ResultFile::Kind::Protect, std::move(message)};
 }
 
 }  // namespace swb::tools

@@ -5,7 +5,15 @@
 
 namespace swb::tools {
 
-/// A result of `protect` as a Plan message. Unknown fields are ignored, since other programs may add their own.
-FlatMessage readPlan(Input input);
+struct ResultFile {
+  /// The output of `admit` is an Admissions message, and that of `protect` or `hose` a Plan message.
+  enum class Kind { Protect, Hose, Admit };
+
+  Kind kind;
+  FlatMessage message;
+};
+
+/// Tells the kinds apart by their fields, and ignores those that it does not know. Throws InputError.
+ResultFile readResult(Input input);
 
 }  // namespace swb::tools

@@ -90,12 +90,7 @@ class Drill {
 
   void judgeLoad(const std::vector<double>& load, const std::string& when) {
     for (Arc arc = 0; arc < load.size(); ++arc) {
-      const Cable& cable = fabric_.cables()[arc / 2];
-      const double capacity = cable.link.capacity[arc % 2];
-      // Sums of doubles are inexact; the allowance of a millionth is far above their error.
-      if (load[arc] <= capacity * (1 + 1e-6) + 1e-9) continue;
-      report_.addOverload({when, cable.name, cable.link.ends[arc % 2], load[arc], capacity});
-      return;
+      if (!report_.fits(when, fabric_.cables()[arc / 2], arc, load[arc])) return;
     }
   }
 

@@ -161,4 +161,42 @@ Journey Fabric::send(Router& entry, shim::Packet packet, std::vector<TraceStep>*
   return dropped("it loops");
 }
 
+Flood Fabric::flood(Router& entry, const shim::Packet& packet, const Router& exit) const {
+  constexpr std::size_t kMostSteps = 1'000'000;
+  struct Arrival {
+    Cable::Port at;
+    shim::Packet packet;
+    double share;
+  };
+  Flood flood;
+  std::vector<Arrival> arrivals{{{&entry, entry.accessDevice()}, packet, 1}};
+  const auto lose = [&](const Router& router, std::string_view cause) {
+    if (flood.loss.empty()) flood.loss = "some packets ended at " + router.name() + ": " + std::string(cause);
+  };
+  for (std::size_t steps = 0; !arrivals.empty(); ++steps) {
+    const Arrival arrival = std::move(arrivals.back());
+    arrivals.pop_back();
+    Router& router = *arrival.at.router;
+    if (steps == kMostSteps) {
+      lose(router, "they loop");
+      break;
+    }
+    for (shim::Forwarded& result : router.kernel().forwardEveryWay(arrival.packet, arrival.at.ifindex)) {
+      const double share = arrival.share * result.share;
+      const Hop* hop = result.fate == shim::Fate::Sent ? findHop(router, result) : nullptr;
+      Journey crossed;
+      if (result.fate == shim::Fate::Delivered && &router == &exit) {
+        flood.arrived += share;
+      } else if (hop != nullptr && cross(*hop, crossed)) {
+        arrivals.push_back({receiver(hop->last), std::move(result.packet), share});
+      } else {
+        lose(router,
+             result.fate == shim::Fate::Dropped ? shim::describe(result.cause) : "the next hop is down or wrong");
+      }
+      for (const Arc arc : crossed.arcs) flood.arcs[arc] += share;
+    }
+  }
+  return flood;
+}
+
 }  // namespace swb::tools

@@ -51,6 +51,13 @@ struct Journey {
   std::string_view dropCause;  ///< Empty if `last` took the packet as its own.
 };
 
+/// Where all the flows of one kind of packet go, as parts of the whole.
+struct Flood {
+  std::map<Arc, double> arcs;
+  double arrived = 0;
+  std::string loss;  ///< The first, if there is any.
+};
+
 /// The physical network: routers, the cables and LANs between them, and what is broken. It knows nothing of LSPs.
 class Fabric {
  public:
@@ -67,6 +74,9 @@ class Fabric {
 
   /// Hands `packet` to `entry` from outside, and follows it through the kernels' tables.
   Journey send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace = nullptr) const;
+
+  /// Follows `packet` from `entry` in every way that the kernels could hash it. It should end at `exit`.
+  [[nodiscard]] Flood flood(Router& entry, const shim::Packet& packet, const Router& exit) const;
 
  private:
   /// From one router to the next: the same arc twice, or an arc into a LAN and an arc out of it.

@@ -99,9 +99,36 @@ LabReport Lab::deploy(const swb_plan_options& options) {
   for (const CarriedLsp& lsp : previous) {
     if (after.contains(lsp.address.value)) watched.push_back(&lsp);
   }
+  std::set<std::pair<std::string_view, std::string_view>> routed;
+  for (const auto pair : plan.root().getHose().getPairs()) {
+    if (pair.getRoutes().size() != 0) routed.emplace(view(pair.getFrom()), view(pair.getTo()));
+  }
+  std::erase_if(pairs_, [&](const SitePair& pair) { return !routed.contains({pair.head->name(), pair.tail->name()}); });
   LabReport report = install(watched);
+  readHose(plan.root().getHose());
   fabric_.unplugRetired();
   return report;
+}
+
+void Lab::readHose(schema::HoseRouting::Reader routing) {
+  pairs_.clear();
+  std::set<std::string> ends;
+  for (const auto pair : routing.getPairs()) {
+    if (pair.getRoutes().size() == 0) continue;
+    Router& head = fabric_.router(*ends.insert(pair.getFrom()).first);
+    Router& tail = fabric_.router(*ends.insert(pair.getTo()).first);
+    attachVpn(tail);
+    pairs_.push_back({&head, &tail, head.labelOfSite(tail.name()), strings(pair.getExposedTo())});
+  }
+  sites_.clear();
+  for (const std::string& name : ends) {
+    std::array<double, 2> hose = model_.hoses.empty() ? std::array<double, 2>{} : model_.hoses.at(name);
+    for (Arc arc = 0; arc < 2 * fabric_.cables().size() && model_.hoses.empty(); ++arc) {
+      const Cable& cable = fabric_.cables()[arc / 2];
+      if (!cable.retired && cable.link.ends[arc % 2] == name) hose[1] = hose[0] += cable.link.capacity[arc % 2];
+    }
+    sites_.push_back({&fabric_.router(name), routing.getTheta() * hose[0], routing.getTheta() * hose[1]});
+  }
 }
 
 LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
@@ -112,6 +139,11 @@ LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
   LabReport report;
   report.carried = lsps_.size();
   const auto probeAfter = [&](const char* step, const Router& router) {
+    for (const SitePair& pair : pairs_) {
+      ++report.probes;
+      const std::string loss = floodPair(fabric_, pair).loss;
+      if (!loss.empty()) report.addLoss({pair.name(), fmt::format("{} at {}", step, router.name()), loss});
+    }
     for (const CarriedLsp* lsp : watched) {
       for (const Flow& flow : flowsOf(*lsp)) {
         ++report.probes;
@@ -134,7 +166,12 @@ LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
   return report;
 }
 
-LabReport Lab::run() { return drill(fabric_, lsps_, failures_); }
+LabReport Lab::run() {
+  LabReport report = drill(fabric_, lsps_, failures_);
+  report.pairs = pairs_.size();
+  if (!pairs_.empty()) drillHose(fabric_, sites_, pairs_, failures_, report);
+  return report;
+}
 
 const CarriedLsp& Lab::lsp(const std::string& name) {
   const auto found = std::find_if(lsps_.begin(), lsps_.end(), [&](const CarriedLsp& lsp) { return lsp.name == name; });

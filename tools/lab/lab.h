@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "tools/lab/fabric.h"
+#include "tools/lab/hose_drill.h"
 #include "tools/lab/network_model.h"
 #include "tools/lab/probe.h"
 #include "tools/lab/report.h"
@@ -44,11 +45,13 @@ class Lab {
   Fabric& fabric() { return fabric_; }
   switchback::Engine& planner() { return planner_; }
   const CarriedLsp& lsp(const std::string& name);
+  [[nodiscard]] const std::vector<SitePair>& pairs() const { return pairs_; }
   [[nodiscard]] const Failure& failure(const std::string& name) const;
 
  private:
   shim::Ipv4 addressOf(const std::string& lsp, const std::string& head, const std::string& tail);
   std::vector<CarriedLsp> carriedBy(switchback::schema::Plan::Reader plan);
+  void readHose(switchback::schema::HoseRouting::Reader routing);
   LabReport install(const std::vector<const CarriedLsp*>& watched);
 
   switchback::Engine planner_;
@@ -56,6 +59,8 @@ class Lab {
   Fabric fabric_;
   std::map<std::tuple<std::string, std::string, std::string>, shim::Ipv4> addresses_;
   std::vector<CarriedLsp> lsps_;
+  std::vector<HoseSite> sites_;
+  std::vector<SitePair> pairs_;
   std::vector<Failure> failures_;
 };
 

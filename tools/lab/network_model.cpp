@@ -22,6 +22,7 @@ void NetworkModel::apply(switchback::schema::Update::Reader update) {
     for (const auto group : link.getSrlgs()) entry.srlgs.emplace_back(group.cStr());
   }
   for (const auto lsp : set.getLsps()) lsps[lsp.getName()] = {lsp.getFrom(), lsp.getTo()};
+  for (const auto hose : update.getSet().getHoses()) hoses[hose.getNode()] = {hose.getIngress(), hose.getEgress()};
 }
 
 }  // namespace swb::tools

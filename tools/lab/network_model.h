@@ -30,6 +30,7 @@ struct NetworkModel {
   std::map<std::string, Node> nodes;
   std::map<std::string, Link> links;
   std::map<std::string, Lsp> lsps;
+  std::map<std::string, std::array<double, 2>> hoses;  ///< Ingress and egress.
 };
 
 }  // namespace swb::tools

@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "tools/lab/fabric.h"
+
 namespace swb::tools {
 
 struct LabReport {
@@ -28,11 +30,18 @@ struct LabReport {
   void addLoss(Loss loss) {
     if (++lost <= kExamples) firstLosses.push_back(std::move(loss));
   }
-  void addOverload(Overload overload) {
-    if (++overloads <= kExamples) firstOverloads.push_back(std::move(overload));
+  /// Records an overload if the load is one.
+  bool fits(const std::string& when, const Cable& cable, Arc arc, double load) {
+    const double capacity = cable.link.capacity[arc % 2];
+    // Sums of doubles are inexact; the allowance of a millionth is far above their error.
+    if (load <= capacity * (1 + 1e-6) + 1e-9) return true;
+    if (++overloads <= kExamples)
+      firstOverloads.push_back({when, cable.name, cable.link.ends[arc % 2], load, capacity});
+    return false;
   }
 
   uint64_t carried = 0;
+  uint64_t pairs = 0;  ///< Of sites, with routes.
   uint64_t failures = 0;
   uint64_t probes = 0;     ///< One for each flow in each failure that touches it, or after each step of an install.
   uint64_t lost = 0;       ///< Drops that the plan did not announce, and packets that strayed from the primary.

@@ -53,8 +53,10 @@ void Router::setNextHop(const std::string& link, const Router& neighbor, uint32_
 void Router::loadTable(switchback::Bytes table) {
   call([&] { engine_.loadTable(table); });
   watched_.clear();
+  siteLabels_.clear();
   const MessageView<switchback::schema::RouterTable> message(table);
   for (const auto entry : message.root().getEntries()) {
+    if (entry.hasSite()) siteLabels_[entry.getSite()] = shim::Label{entry.getInLabel()};
     for (const auto watch : entry.getWatches()) watched_.emplace(view(watch.getLink()), view(watch.getNeighbor()));
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <set>
 #include <string>
 #include <switchback/switchback.hpp>
@@ -27,6 +28,8 @@ class Router {
   [[nodiscard]] bool watches(const std::string& link, const Router& neighbor) const {
     return watched_.contains({link, neighbor.name()});
   }
+  /// In the latest table: the label that leads to this site over the hose routing.
+  [[nodiscard]] shim::Label labelOfSite(const std::string& site) const { return siteLabels_.at(site); }
   void install(uint32_t stage);
   void repair(const std::string& link, const Router& neighbor);
   void revert(const std::string& link, const Router& neighbor);
@@ -40,6 +43,7 @@ class Router {
   uint32_t accessDevice_;
   switchback::Engine engine_;
   std::set<std::pair<std::string, std::string>> watched_;
+  std::map<std::string, shim::Label> siteLabels_;
 };
 
 }  // namespace swb::tools

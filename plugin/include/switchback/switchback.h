@@ -27,7 +27,7 @@ enum {
   SWB_OK = 0,
   SWB_ERR_INVALID = 1,   /* bad input, or input past a limit */
   SWB_ERR_MEMORY = 2,    /* the allocator or the budget ran out */
-  SWB_ERR_NOT_FOUND = 3, /* no such LSP, router or next hop */
+  SWB_ERR_NOT_FOUND = 3, /* no such LSP, VPN, router or next hop */
   SWB_ERR_STATE = 4,     /* not possible now: changes await a plan, or the call came from a callback */
   SWB_ERR_SYSTEM = 5,    /* the operating system refused */
   SWB_ERR_INTERNAL = 6   /* a fault of Switchback's, such as a plan that failed verification */
@@ -51,7 +51,7 @@ typedef struct swb_config {
   void* (*allocate)(void* context, size_t bytes);
   void (*release)(void* context, void* block, size_t bytes);
   size_t memory_budget; /* bytes; 0 for no limit */
-  size_t spare_lsps;    /* how many more LSPs each plan leaves memory for, so that swb_admit need not ask; 0 for 1024 */
+  size_t spare_lsps;    /* how many more LSPs or VPNs each plan leaves memory for; 0 for 1024 */
 
   /* Called only from within the host's own calls. */
   void (*log)(void* context, int32_t level, const char* text);
@@ -81,7 +81,7 @@ typedef struct swb_counters {
   uint64_t memory_peak;
   uint64_t plans_adopted;
   uint64_t plans_overtaken; /* discarded and started again because of a newer change */
-  uint64_t admissions;      /* by swb_admit */
+  uint64_t admissions;      /* by swb_admit and swb_admit_vpn */
   uint64_t rejections;
   uint64_t repairs;
   uint64_t reverts;
@@ -143,6 +143,13 @@ typedef struct swb_lsp {
   uint32_t flags;
 } swb_lsp;
 
+typedef struct swb_site {
+  size_t size;
+  const char* node;
+  double ingress;
+  double egress;
+} swb_site;
+
 enum { SWB_CHANGES_REPLACE = 1 };
 
 typedef struct swb_changes {
@@ -160,6 +167,8 @@ typedef struct swb_changes {
   size_t remove_link_count;
   const char* const* remove_lsps;
   size_t remove_lsp_count;
+  const swb_site* hoses;
+  size_t hose_count;
 } swb_changes;
 
 /* Records changes for the next plan; the installed plan stays until then. Removing what is absent does nothing. */
@@ -194,6 +203,32 @@ enum {
   SWB_PLAN_UNPROTECTED_BOUND = 64 /* also work out the plan's unprotectedBound */
 };
 
+enum {
+  SWB_HOSE_METHOD_BEST = 0,
+  SWB_HOSE_METHOD_EXACT = 1, /* the rest are Chu and Lea's */
+  SWB_HOSE_METHOD_DECOMPOSITION = 2,
+  SWB_HOSE_METHOD_NI1 = 3,
+  SWB_HOSE_METHOD_NI2 = 4,
+  SWB_HOSE_METHOD_SHORTEST = 5
+};
+
+enum {
+  SWB_POLICY_LINKS = 0, /* each VPN reserves its own worst case on every link */
+  SWB_POLICY_EDGE = 1   /* the hoses hold all that the LSPs leave, and a VPN is tested at its own routers only */
+};
+
+enum { SWB_HOSE_UNPROTECTED = 1 };
+
+typedef struct swb_hose_options {
+  size_t size;
+  uint32_t flags;
+  uint32_t method;
+  uint32_t policy;
+  uint32_t max_paths; /* of a pair or a detour, up to 16; 0 for a routing that has no limit and is not installed */
+  double gap;         /* stop once theta is within this part of its bound; 0 for 0.01 */
+  double time_limit;  /* seconds; 0 for none */
+} swb_hose_options;
+
 typedef struct swb_plan_options {
   size_t size;
   uint32_t flags;
@@ -201,7 +236,8 @@ typedef struct swb_plan_options {
   uint32_t k;        /* for SWB_SCHEME_EKFLR; 0 for 2 */
   uint32_t max_hops; /* links in a backup; 0 for no limit */
   uint32_t method;
-  uint32_t effort; /* 1 for the first valid plan, up to 9; 0 for 3 */
+  uint32_t effort;              /* 1 for the first valid plan, up to 9; 0 for 3 */
+  const swb_hose_options* hose; /* NULL: plan no routes for VPNs */
 } swb_plan_options;
 
 /* Starts a plan and returns. One SWB_EVENT_PLAN follows, for the latest request. A change made meanwhile starts it
@@ -216,16 +252,17 @@ SWB_API int swb_run_job(swb_engine* engine);
 enum {
   SWB_EVENT_NONE = 0,
   SWB_EVENT_PROGRESS = 1,
-  SWB_EVENT_PLAN = 2,        /* with SWB_OK, the plan is verified and adopted; otherwise the old one stays */
-  SWB_EVENT_LSP_DROPPED = 3, /* the new plan rejects an LSP that the old one carried */
-  SWB_EVENT_ENTRY_FAILED = 4 /* a forwarding entry is not in the kernel */
+  SWB_EVENT_PLAN = 2,         /* with SWB_OK, the plan is verified and adopted; otherwise the old one stays */
+  SWB_EVENT_LSP_DROPPED = 3,  /* the new plan rejects an LSP that the old one carried */
+  SWB_EVENT_ENTRY_FAILED = 4, /* a forwarding entry is not in the kernel */
+  SWB_EVENT_VPN_DROPPED = 5   /* the new plan has no reservation for a VPN that had one */
 };
 
 typedef struct swb_event {
   size_t size;
   uint32_t type; /* ignore types that you do not know */
   swb_status status;
-  const char* name; /* the LSP, or the entry's label or prefix; never NULL */
+  const char* name; /* the LSP or VPN, or the entry's label or prefix; never NULL */
   const char* text; /* the cause; never NULL */
   double progress;  /* SWB_EVENT_PROGRESS: 0 to 1 */
   double revenue;   /* the rest is for SWB_EVENT_PLAN */
@@ -235,6 +272,8 @@ typedef struct swb_event {
   uint64_t partial; /* carried, but they may send less than they ask for */
   uint64_t exposed; /* carried, but dropped by some failure */
   uint64_t moved;   /* carried before and now, with other primaries or backups */
+  double theta;     /* of the hose routing; 0 without one */
+  double theta_bound;
 } swb_event;
 
 /* Readable when swb_next_event has work. Do not read or close it. -1 if the process is out of descriptors. */
@@ -271,6 +310,38 @@ SWB_API swb_status swb_admit(swb_engine* engine, const swb_lsp* lsp, swb_lsp_sta
 SWB_API swb_status swb_remove_lsp(swb_engine* engine, const char* name);
 SWB_API swb_status swb_get_lsp(swb_engine* engine, const char* name, swb_lsp_status* status);
 
+/* ---- VPNs, for a plan with hose options ---- */
+
+enum { SWB_VPN_WHAT_IF = 1 }; /* decide, but change nothing */
+
+typedef struct swb_vpn {
+  size_t size;
+  const char* name;
+  const swb_site* sites; /* at distinct routers */
+  size_t site_count;
+  uint32_t flags;
+} swb_vpn;
+
+/* As for an LSP. A VPN that has lost its reservation is SWB_VPN_REJECTED, and each later plan tries it again. */
+enum { SWB_VPN_REJECTED = 0, SWB_VPN_PROTECTED = 1, SWB_VPN_EXPOSED = 2, SWB_VPN_UNCONFIRMED = 3 };
+
+typedef struct swb_vpn_status {
+  size_t size;
+  uint32_t state;
+  const char* reason; /* why it is not SWB_VPN_PROTECTED; never NULL */
+  /* If it is rejected for lack of room: the bottleneck, and the most of the VPN that would fit. Otherwise "" and 0.
+   * The bottleneck is a link, its sending end and a failure, or with SWB_POLICY_EDGE only the router. */
+  const char* link;
+  const char* router;
+  const char* failure;
+  double fraction;
+} swb_vpn_status;
+
+/* Adds a VPN, or resizes or otherwise changes the one with its name. A rejection leaves everything as it was. */
+SWB_API swb_status swb_admit_vpn(swb_engine* engine, const swb_vpn* vpn, swb_vpn_status* status);
+SWB_API swb_status swb_remove_vpn(swb_engine* engine, const char* name);
+SWB_API swb_status swb_get_vpn(swb_engine* engine, const char* name, swb_vpn_status* status);
+
 /* ---- Results ---- */
 
 typedef struct swb_message swb_message;
@@ -287,12 +358,13 @@ typedef struct swb_verdict {
   size_t size;
   const char* violation; /* the first one; NULL if the plan is valid */
   double revenue;        /* recomputed */
-  uint64_t exposed;      /* LSPs that some failure drops */
+  uint64_t exposed;      /* LSPs and pairs of sites that some failure drops */
   uint64_t failures;
   uint64_t overloading_failures; /* those in which some link carries more than its capacity */
 } swb_verdict;
 
-/* Replays a Plan message from any source, in every failure of the network as last described. */
+/* Replays a Plan message from any source, in every failure of the network as last described.
+ * A message with a hose routing may leave out the list of LSPs. */
 SWB_API swb_status swb_verify(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
                               swb_verdict* verdict);
 
@@ -358,6 +430,9 @@ typedef struct swb_api {
   swb_status (*install)(swb_engine*, uint32_t);
   swb_status (*repair)(swb_engine*, const char*, const char*);
   swb_status (*revert)(swb_engine*, const char*, const char*);
+  swb_status (*admit_vpn)(swb_engine*, const swb_vpn*, swb_vpn_status*);
+  swb_status (*remove_vpn)(swb_engine*, const char*);
+  swb_status (*get_vpn)(swb_engine*, const char*, swb_vpn_status*);
 } swb_api;
 
 /* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */

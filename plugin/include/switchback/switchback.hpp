@@ -91,6 +91,10 @@ class Engine {
   void removeLsp(const char* name) { check(swb_remove_lsp(get(), name)); }
   swb_lsp_status lsp(const char* name) { return fetch<swb_lsp_status>(swb_get_lsp, name); }
 
+  swb_vpn_status admit(const swb_vpn& vpn) { return fetch<swb_vpn_status>(swb_admit_vpn, &vpn); }
+  void removeVpn(const char* name) { check(swb_remove_vpn(get(), name)); }
+  swb_vpn_status vpn(const char* name) { return fetch<swb_vpn_status>(swb_get_vpn, name); }
+
   Message exportPlan() { return take(swb_export_plan); }
   Message exportTable(const char* router) { return take(swb_export_table, router); }
   swb_verdict verify(const swb_plan_options& options, Bytes plan) {

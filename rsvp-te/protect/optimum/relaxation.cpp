@@ -9,17 +9,6 @@ constexpr double kGap = 1e-8;
 constexpr double kProved = 1e-6;
 constexpr std::size_t kItemsPerReport = 64;
 
-/// The LP reports the share of its own limit, which is not the job's progress.
-class Steady final : public Progress {
- public:
-  Steady(Progress& outer, double done) : outer_(outer), done_(done) {}
-  bool report(double /*done*/) override { return outer_.report(done_); }
-
- private:
-  Progress& outer_;
-  double done_;
-};
-
 }  // namespace
 
 Relaxation::Relaxation(Roster& roster, Kind kind)

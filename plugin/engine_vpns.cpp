@@ -1,0 +1,63 @@
+// The engine's calls on VPNs.
+#include "plugin/engine.h"
+#include "plugin/errors.h"
+
+namespace swb {
+namespace {
+
+void blank(swb_vpn_status& status) { status.reason = status.link = status.router = status.failure = ""; }
+
+}  // namespace
+
+void Engine::admit(const swb_vpn& vpn, swb_vpn_status& status) {
+  blank(status);
+  checkFlags("swb_vpn", vpn.flags, SWB_VPN_WHAT_IF);
+  Plan& plan = installed();
+  if (plan.hose() == nullptr) throw StatusError(SWB_ERR_STATE, "the plan has no hose routing: plan with hose options");
+  if (topologyChanged()) throw StatusError(SWB_ERR_STATE, "changes await a plan: call swb_plan and await its event");
+  const bool trial = (vpn.flags & SWB_VPN_WHAT_IF) != 0;
+  const Vpn& decided = plan.admitVpn(nameOf(vpn.name), readSites("sites", vpn.sites, vpn.site_count, sites_), trial);
+  if (!trial) ++(decided.rejection ? counters_.rejections : counters_.admissions);
+  if (!trial && !decided.rejection) overtakeJob();
+  describe(decided, status);
+}
+
+void Engine::removeVpn(std::string_view name) {
+  if (!plan_ || !plan_->removeVpn(name)) throw StatusError(SWB_ERR_NOT_FOUND, "there is no VPN ", Quoted{name});
+  overtakeJob();
+}
+
+void Engine::getVpn(std::string_view name, swb_vpn_status& status) {
+  blank(status);
+  const Vpn* vpn = plan_ ? plan_->findVpn(name) : nullptr;
+  if (vpn == nullptr) throw StatusError(SWB_ERR_NOT_FOUND, "there is no VPN ", Quoted{name});
+  describe(*vpn, status);
+}
+
+void Engine::describe(const Vpn& vpn, swb_vpn_status& status) {
+  using Cause = VpnRejection::Cause;
+  const Topology& topology = plan_->topology();
+  status.reason = text_.set().cString();
+  if (const VpnRejection& rejection = vpn.rejection) {
+    status.state = SWB_VPN_REJECTED;
+    status.fraction = rejection.fraction;
+    rejection.describe(topology, vpn.sites, text_);
+    if (rejection.cause == Cause::ingress || rejection.cause == Cause::egress)
+      status.router = vpn.sites[rejection.site].node.data();
+    if (rejection.cause != Cause::capacity) return;
+    status.link = topology.link(rejection.arc).name.data();
+    status.router = topology.node(topology.graph().tail(rejection.arc)).name.data();
+    status.failure = name_.set(FailureName{topology, rejection.failure}).cString();
+    return;
+  }
+  status.state = SWB_VPN_UNCONFIRMED;
+  if (topologyChanged()) {
+    text_.set("a change to the topology awaits a plan");
+  } else if (installer_ && self_ == NodeId::none) {
+    text_.set("this router, ", Quoted{router_}, ", is not in the topology");
+  } else if (!installer_ || installer_->confirmsAll(topology, text_)) {
+    status.state = plan_->hose()->describeExposure(vpn.sites, text_) ? SWB_VPN_EXPOSED : SWB_VPN_PROTECTED;
+  }
+}
+
+}  // namespace swb

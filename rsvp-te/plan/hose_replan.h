@@ -1,0 +1,40 @@
+// The hose side of a Replan.
+#pragma once
+
+#include "rsvp-te/plan/plan.h"
+#include "solver-lite/crew.h"
+
+namespace swb {
+
+struct HoseSettings {
+  HoseOptions options{};
+  VpnPolicy policy = VpnPolicy::links;
+};
+
+class HoseReplan {
+ public:
+  /// Takes its snapshot of `hoses` and `old`. Without `settings` the plan gets no routing, and every VPN is dropped.
+  HoseReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettings>& settings, const Hoses* hoses,
+             const Plan* old, bool fromScratch);
+
+  [[nodiscard]] bool wanted() const { return settings_.has_value(); }
+  /// On an empty ledger: plans the routing, and places the VPNs that were admitted.
+  void begin(Crew& crew, Progress& progress);
+  /// After the LSPs, and before their labels: tries the other VPNs, and names those that have lost their place.
+  void finish(Vec<String>& dropped);
+
+ private:
+  void copyRouting(const Plan& old);
+  void place(bool onlyIfAdmitted);
+
+  Memory& scratch_;
+  Plan& plan_;
+  std::optional<HoseSettings> settings_;
+  Vec<Site> sites_;
+  std::optional<HoseRouting> previous_;
+  bool unchanged_ = false;  // the previous routing is the answer
+  HoseLabels::Assigned labels_;
+  Vec<bool> wereAdmitted_;  // in name order
+};
+
+}  // namespace swb

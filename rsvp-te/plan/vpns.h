@@ -1,0 +1,104 @@
+// A plan's hose routing, and the VPNs that reserve on it in the plan's ledger.
+#pragma once
+
+#include "rsvp-te/hose/book.h"
+#include "rsvp-te/labels/hose_labels.h"
+#include "rsvp-te/plan/sites.h"
+#include "rsvp-te/verify/hose_verifier.h"
+
+namespace swb {
+
+struct VpnRejection {
+  enum class Cause : std::uint8_t { none, capacity, ingress, egress, unknownNode, notSite, noRoute, noRouting };
+
+  explicit operator bool() const { return cause != Cause::none; }
+  void describe(const Topology& topology, const SiteList& sites, Text& text) const;
+
+  Cause cause = Cause::none;
+  std::size_t site = 0;  // among the VPN's
+  std::size_t other = 0;
+  ArcId arc = ArcId::none;
+  Failure failure{};
+  double fraction = 0;  // the most of it that would fit
+};
+
+struct Vpn {
+  SiteList sites;
+  VpnRejection rejection{};
+};
+
+/// A verified routing with the means to admit on it. Nothing here allocates after construction.
+class HosePlan {
+ public:
+  struct Context {
+    const HoseProblem& problem;  // only for the constructor
+    const FailureModel& failures;
+    Ledger& ledger;
+    Verifier& verifier;
+  };
+
+  /// The ledger and the verifier are empty. Throws InternalError unless the routing carries its theta.
+  HosePlan(Memory& memory, const Context& context, const HoseOptions& options, VpnPolicy policy, HoseRouting routing);
+  HosePlan(const HosePlan&) = delete;
+  HosePlan& operator=(const HosePlan&) = delete;
+
+  [[nodiscard]] const HoseRouting& routing() const { return routing_; }
+  [[nodiscard]] const HoseOptions& options() const { return options_; }
+  [[nodiscard]] std::span<const Site> sites() const { return hoses_; }
+  [[nodiscard]] std::span<const Failure> exposureOf(NodeId from, NodeId to) const {
+    return checker_.exposureOf(from, to);
+  }
+  /// Adds to `text` what can drop the VPN's traffic, and returns whether anything can. It must have been accepted.
+  bool describeExposure(const SiteList& sites, Text& text);
+
+  /// With the edge policy: reserves the largest multiple of the hoses that the ledger has room for, up to `most`, but
+  /// never less than the admitted VPNs fill.
+  void reserveHoses(double most);
+
+  /// Reserves for `sites` in place of `old`, which may be null. A rejection or a mere `trial` changes nothing.
+  /// Throws InputError if a router is listed twice.
+  VpnRejection admit(const Place& place, const SiteList& sites, const SiteList* old, bool trial);
+  void release(const SiteList& sites);
+
+ private:
+  struct Edge {
+    std::array<Bandwidth, 2> limit{};  // ingress and egress
+    std::array<Bandwidth, 2> used{};
+    std::uint64_t seen = 0;
+  };
+
+  /// Sets `resolved`.
+  VpnRejection resolve(const Place& place, const SiteList& sites, Vec<Site>& resolved);
+  VpnRejection admitAtEdges(bool trial);
+  VpnRejection admitOnLinks(bool trial);
+  void countAtEdges(std::span<const Site> sites, int sign);
+  /// Returns false if rounding leaves it no room. Throws InternalError if the verifier disagrees.
+  bool reserve(std::span<const Site> sites, const HoseLoads& loads);
+  void restore(const HoseLoads& loads, int sign);
+  void scaleHoses(double theta);
+  [[nodiscard]] double filled() const;
+
+  const Topology& topology_;
+  const FailureModel& failures_;
+  Ledger& ledger_;
+  Verifier& verifier_;
+  HoseOptions options_;
+  VpnPolicy policy_;
+  HoseRouting routing_;
+  Vec<Site> hoses_;
+  HoseBook book_;
+  HoseVerifier checker_;
+  bool allRouted_ = true;
+  bool anyExposed_ = false;
+  Vec<Edge> edges_;
+  std::uint64_t visit_ = 0;
+  Vec<double> unitLoads_;  // of the hoses at theta 1
+  Vec<Site> fresh_;
+  Vec<Site> old_;
+  HoseLoads freshLoads_;
+  HoseLoads oldLoads_;
+  HoseLoads envelope_;   // what the edge policy holds in the ledger
+  double reserved_ = 0;  // as a multiple of the hoses
+};
+
+}  // namespace swb

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tools/formats/json_reader.h"
+#include "tools/formats/message.h"
+
+namespace swb::tools {
+
+/// A stream of VPN requests, ready for the C API.
+class RequestsFile {
+ public:
+  struct Event {
+    /// It refers to this event.
+    [[nodiscard]] swb_vpn vpn() const;
+
+    const char* name;
+    bool removes;
+    std::vector<swb_site> sites;
+    uint32_t line;
+  };
+
+  /// Throws InputError.
+  RequestsFile(Input input, const Warn& warn) : RequestsFile(JsonDocument(std::move(input)), warn) {}
+
+  [[nodiscard]] const std::vector<Event>& events() const { return events_; }
+  /// Throws an InputError at the event's line.
+  [[noreturn]] void fail(const Event& event, const std::string& cause) const;
+
+ private:
+  RequestsFile(const JsonDocument& document, const Warn& warn);
+
+  std::string name_;
+  FlatMessage message_;
+  std::vector<Event> events_;
+};
+
+}  // namespace swb::tools
