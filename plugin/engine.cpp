@@ -18,7 +18,7 @@ Engine::Engine(HostMemory& memory, const swb_config& config)
       backlog_(memory),
       installer_(router_.empty() ? nullptr : makeOwned<Installer>(memory, memory, config)),
       dropped_(memory),
-      droppedVpns_(memory),
+      weakenedVpns_(memory),
       path_(kUsualPathLimit, memory),
       sites_(kMaxSites, SiteSpec{}, memory),
       jobs_(notifier_, (config.flags & SWB_CONFIG_NO_WORKER) == 0) {}

@@ -78,7 +78,7 @@ class Engine final : private Plan::Follower {
   PlanOptions options_;
   bool cancelled_ = false;
   Vec<String> dropped_;  // yet to be announced, last first
-  Vec<String> droppedVpns_;
+  Vec<String> weakenedVpns_;
   swb_counters counters_{};
 
   Vec<std::string_view> path_;

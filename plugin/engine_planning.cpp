@@ -83,8 +83,8 @@ void Engine::adopt(Job& job) {
   backlog_.clearLspChanges();
   dropped_ = std::move(job.summary.dropped);
   std::ranges::reverse(dropped_);
-  droppedVpns_ = std::move(job.summary.droppedVpns);
-  std::ranges::reverse(droppedVpns_);
+  weakenedVpns_ = std::move(job.summary.weakenedVpns);
+  std::ranges::reverse(weakenedVpns_);
   ++counters_.plans_adopted;
   sync();
 
@@ -141,14 +141,15 @@ bool Engine::takeEvent(swb_event& event) {
     dropped_.pop_back();
     return true;
   }
-  if (!droppedVpns_.empty()) {
-    if (const Vpn* vpn = plan_->findVpn(droppedVpns_.back()))
-      vpn->rejection.describe(plan_->topology(), vpn->sites, text_);
-    event.type = SWB_EVENT_VPN_DROPPED;
-    name_.set(droppedVpns_.back());
-    droppedVpns_.pop_back();
-    return true;
+  // The host may have changed a VPN since.
+  for (; !weakenedVpns_.empty() && event.type == SWB_EVENT_NONE; weakenedVpns_.pop_back()) {
+    const Vpn* vpn = plan_->findVpn(weakenedVpns_.back());
+    if (vpn == nullptr || (!vpn->rejection && !plan_->hose()->describeExposure(vpn->sites, text_))) continue;
+    vpn->rejection.describe(plan_->topology(), vpn->sites, text_);
+    event.type = vpn->rejection ? SWB_EVENT_VPN_DROPPED : SWB_EVENT_VPN_EXPOSED;
+    name_.set(weakenedVpns_.back());
   }
+  if (event.type != SWB_EVENT_NONE) return true;
   if (Owned<Job> job = jobs_.takeFinished()) {
     if (finishJob(std::move(job), event)) return true;
   }

@@ -56,7 +56,8 @@ void Engine::describe(const Vpn& vpn, swb_vpn_status& status) {
   } else if (installer_ && self_ == NodeId::none) {
     text_.set("this router, ", Quoted{router_}, ", is not in the topology");
   } else if (!installer_ || installer_->confirmsAll(topology, text_)) {
-    status.state = plan_->hose()->describeExposure(vpn.sites, text_) ? SWB_VPN_EXPOSED : SWB_VPN_PROTECTED;
+    status.state =
+        vpn.exposed && plan_->hose()->describeExposure(vpn.sites, text_) ? SWB_VPN_EXPOSED : SWB_VPN_PROTECTED;
   }
 }
 

@@ -7,13 +7,13 @@ namespace swb {
 
 HoseReplan::HoseReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettings>& settings, const Hoses* hoses,
                        const Plan* old, bool fromScratch)
-    : scratch_(scratch), plan_(plan), settings_(settings), sites_(scratch), labels_(scratch), wereAdmitted_(scratch) {
+    : scratch_(scratch), plan_(plan), settings_(settings), sites_(scratch), labels_(scratch), before_(scratch) {
   if (settings) sites_ = sitesOf(scratch, plan.topology(), hoses != nullptr ? *hoses : Hoses(scratch));
   if (old == nullptr) return;
   for (const auto& [name, vpn] : old->vpns()) {
     plan.vpns_.try_emplace(plan.vpns_.end(), String(name, plan.pool_),
                            Vpn{SiteList(plan.pool_, vpn.sites), {VpnRejection::Cause::noRouting}});
-    wereAdmitted_.push_back(!vpn.rejection);
+    before_.push_back(standingOf(vpn));
   }
   if (!settings || old->hose() == nullptr) return;
   copyRouting(*old);
@@ -72,13 +72,15 @@ void HoseReplan::begin(Crew& crew, Progress& progress) {
 }
 
 void HoseReplan::place(bool onlyIfAdmitted) {
-  auto was = wereAdmitted_.begin();
+  auto was = before_.begin();
   for (auto& [name, vpn] : plan_.vpns_) {
-    if ((*was++ || !onlyIfAdmitted) && vpn.rejection) vpn.rejection = plan_.hose_->admit({}, vpn.sites, nullptr, false);
+    if ((*was++ == Standing::rejected && onlyIfAdmitted) || !vpn.rejection) continue;
+    vpn.rejection = plan_.hose_->admit({}, vpn.sites, nullptr, false);
+    if (Text why; !vpn.rejection) vpn.exposed = plan_.hose_->describeExposure(vpn.sites, why);
   }
 }
 
-void HoseReplan::finish(Vec<String>& dropped) {
+void HoseReplan::finish(Vec<String>& weakened) {
   if (settings_) {
     plan_.hose_->reserveHoses(kInfinity);
     place(false);
@@ -87,9 +89,9 @@ void HoseReplan::finish(Vec<String>& dropped) {
                                                 plan_.labels_, labels_);
     }
   }
-  auto was = wereAdmitted_.begin();
+  auto was = before_.begin();
   for (const auto& [name, vpn] : plan_.vpns_) {
-    if (*was++ && vpn.rejection) dropped.emplace_back(name, dropped.get_allocator());
+    if (standingOf(vpn) < *was++) weakened.emplace_back(name, weakened.get_allocator());
   }
 }
 

@@ -20,10 +20,15 @@ class HoseReplan {
   [[nodiscard]] bool wanted() const { return settings_.has_value(); }
   /// On an empty ledger: plans the routing, and places the VPNs that were admitted.
   void begin(Crew& crew, Progress& progress);
-  /// After the LSPs, and before their labels: tries the other VPNs, and names those that have lost their place.
-  void finish(Vec<String>& dropped);
+  /// After the LSPs, and before their labels: tries the other VPNs, and names those that are worse off than before.
+  void finish(Vec<String>& weakened);
 
  private:
+  enum class Standing : std::uint8_t { rejected, exposed, guaranteed };
+
+  static Standing standingOf(const Vpn& vpn) {
+    return vpn.rejection ? Standing::rejected : vpn.exposed ? Standing::exposed : Standing::guaranteed;
+  }
   void copyRouting(const Plan& old);
   void place(bool onlyIfAdmitted);
 
@@ -34,7 +39,7 @@ class HoseReplan {
   std::optional<HoseRouting> previous_;
   bool unchanged_ = false;  // the previous routing is the answer
   HoseLabels::Assigned labels_;
-  Vec<bool> wereAdmitted_;  // in name order
+  Vec<Standing> before_;  // in name order
 };
 
 }  // namespace swb

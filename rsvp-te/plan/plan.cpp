@@ -183,6 +183,7 @@ const Vpn& Plan::admitVpn(std::string_view name, std::span<const SiteSpec> sites
   if (fresh.rejection.cause == VpnRejection::Cause::unknownNode) {
     throw InputError(place, "a site is at the unknown node ", Quoted{sites[fresh.rejection.site].node});
   }
+  if (Text why; !fresh.rejection) fresh.exposed = hose_->describeExposure(fresh.sites, why);
   if (fresh.rejection || trial) return fresh;
   if (found != vpns_.end()) vpns_.erase(found);
   return vpns_.insert(asked_.extract(asked_.begin())).position->second;

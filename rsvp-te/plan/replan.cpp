@@ -51,7 +51,7 @@ Owned<Plan> Replan::run(Crew& crew, Progress& progress, PlanSummary& summary) {
   hose_.begin(crew, first);
   Stage second(progress, middle, 1);
   Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, second);
-  hose_.finish(summary.droppedVpns);
+  hose_.finish(summary.weakenedVpns);
   bounds.upper += unclaimed;
   if (bounds.unprotected) *bounds.unprotected += unclaimed;
   plan_->bounds_ = bounds;

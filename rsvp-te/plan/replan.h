@@ -5,7 +5,7 @@
 namespace swb {
 
 struct PlanSummary {
-  explicit PlanSummary(Memory& memory) : dropped(memory), droppedVpns(memory) {}
+  explicit PlanSummary(Memory& memory) : dropped(memory), weakenedVpns(memory) {}
 
   double revenue = 0;
   double upperBound = 0;
@@ -14,8 +14,8 @@ struct PlanSummary {
   std::size_t partial = 0;
   std::size_t exposed = 0;
   std::size_t moved = 0;
-  Vec<String> dropped;  // still wanted and carried before, but rejected now
-  Vec<String> droppedVpns;
+  Vec<String> dropped;       // still wanted and carried before, but rejected now
+  Vec<String> weakenedVpns;  // newly dropped or exposed
 };
 
 /// The job of making a plan. The constructor takes a snapshot, after which run needs nothing of the caller's,

@@ -25,6 +25,7 @@ struct VpnRejection {
 struct Vpn {
   SiteList sites;
   VpnRejection rejection{};
+  bool exposed = false;
 };
 
 /// A verified routing with the means to admit on it. Nothing here allocates after construction.

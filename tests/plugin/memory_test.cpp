@@ -67,6 +67,26 @@ TEST_F(Memory, WarmRepairRevertAndAdmissionAllocateNothingInTheProcess) {
   }
 }
 
+TEST_F(Memory, VpnDecisionsAllocateNothingInTheProcess) {
+  if (!kPooling) GTEST_SKIP() << "pooling is off under the sanitizers";
+  const std::vector<swb_vpn> requests{vpn("the first of the VPNs", "ABCDEFG", 1), vpn("the second VPN of all", "AF", 2),
+                                      vpn("the first of the VPNs", "BCE", 3), vpn("one that is too large", "AB", 1e4),
+                                      vpn("one that is only tried", "CD", 1, SWB_VPN_WHAT_IF)};
+  for (const std::uint32_t policy : {SWB_POLICY_LINKS, SWB_POLICY_EDGE}) {
+    start().update(network(kLinks, mesh("old")));
+    engine->plan(withHose(policy));
+    const std::size_t before = processAllocations();
+    for (int round = 0; round < 100; ++round) {
+      for (const swb_vpn& request : requests) engine->admit(request);
+      engine->removeVpn(requests[0].name);
+      engine->removeVpn(requests[1].name);
+    }
+    EXPECT_EQ(processAllocations(), before) << "policy " << policy;
+    EXPECT_EQ(engine->counters().admissions, 300U);
+    EXPECT_EQ(engine->counters().rejections, 100U);
+  }
+}
+
 TEST_F(Memory, AllOfAPlansMemoryComesFromTheHost) {
   startAsA({"AB", "AC", "AD"});
   const swb_changes changes = network(kLinks, mesh("old"));
@@ -99,6 +119,7 @@ TEST_F(Memory, ABudgetThatIsTooSmallIsAnErrorAndTheOldPlanStays) {
 TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
   config.spare_lsps = 1;
   const std::vector<swb_lsp> lsps = mesh("new");
+  hose.max_paths = 2;
   const std::vector<std::function<void()>> steps{
       [&] {
         startAsA({"AB", "AC", "AD"});
@@ -115,7 +136,11 @@ TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
       [&] {
         engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, SWB_SCHEME_UR, 0, 0, 0, 0, nullptr});
       },
-      [&] { engine->verify(make<swb_plan_options>(), engine->exportPlan().bytes()); },
+      [&] { engine->plan(withHose()); },
+      [&] {
+        for (const char* name : {"u", "v", "w", "x"}) engine->admit(vpn(name + std::string(200, '.'), "ACEG", 1));
+      },
+      [&] { engine->verify(withHose(), engine->exportPlan().bytes()); },
       [&] { engine->loadTable(engine->exportTable("A").bytes()); },
   };
   for (const auto& step : steps) step();

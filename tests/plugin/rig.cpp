@@ -119,6 +119,19 @@ swb_lsp Rig::lsp(const std::string& name, const std::string& ends, double bandwi
   return result;
 }
 
+swb_vpn Rig::vpn(const std::string& name, const std::string& routers, double rate, std::uint32_t flags) {
+  auto& sites = sites_.emplace_back();
+  for (const char router : routers) sites.push_back({sizeof(swb_site), keep({router}), rate, rate});
+  return {sizeof(swb_vpn), keep(name), sites.data(), sites.size(), flags};
+}
+
+swb_plan_options Rig::withHose(std::uint32_t policy) {
+  hose.policy = policy;
+  auto options = make<swb_plan_options>();
+  options.hose = &hose;
+  return options;
+}
+
 Names Rig::drain(std::uint32_t type) {
   Names events;
   for (swb_event event = engine->nextEvent(); event.type != SWB_EVENT_NONE; event = engine->nextEvent()) {

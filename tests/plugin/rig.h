@@ -35,6 +35,10 @@ class Rig {
   /// `ends` is two letters.
   swb_lsp lsp(const std::string& name, const std::string& ends, double bandwidth, const Names& path = {});
 
+  /// A site at each of the letters, with the same ingress and egress.
+  swb_vpn vpn(const std::string& name, const std::string& routers, double rate, std::uint32_t flags = 0);
+  swb_plan_options withHose(std::uint32_t policy = SWB_POLICY_LINKS);
+
   /// Each as "name: text", up to the first SWB_EVENT_NONE.
   Names drain(std::uint32_t type);
   /// The link on which a packet with this label leaves, or "".
@@ -43,6 +47,7 @@ class Rig {
   [[nodiscard]] swb_engine* handle() const { return engine->get(); }
 
   swb_config config = make<swb_config>();
+  swb_hose_options hose = make<swb_hose_options>();
   shim::MockKernel kernel;
   Names log;
   std::function<void()> onLog;
@@ -62,6 +67,7 @@ class Rig {
   std::deque<std::vector<swb_node>> nodes_;
   std::deque<std::vector<swb_link>> links_;
   std::deque<std::vector<swb_lsp>> lsps_;
+  std::deque<std::vector<swb_site>> sites_;
 };
 
 }  // namespace swb::test

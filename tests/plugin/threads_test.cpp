@@ -45,6 +45,23 @@ TEST_F(Threads, TheWorkersPlanIsTheHostsOwn) {
   EXPECT_EQ(planBytes(), alone);
 }
 
+TEST_F(Threads, TwoThreadsFindTheHoseRoutingThatOneDoes) {
+  // Large enough for the solver to share out its work.
+  Names links;
+  for (char from = 'A'; from < 'A' + 16; ++from) {
+    for (const int stride : {1, 3}) links.push_back({from, static_cast<char>('A' + (from - 'A' + stride) % 16)});
+  }
+  hose.gap = 0.05;
+  std::vector<std::string> plans;
+  for (const std::uint32_t flags : {0U, unsigned{SWB_CONFIG_NO_WORKER}}) {
+    config.flags = flags;
+    start().update(network(links));
+    EXPECT_GT(engine->plan(withHose()).theta, 0);
+    plans.push_back(planBytes());
+  }
+  EXPECT_TRUE(plans[0] == plans[1]);
+}
+
 TEST_F(Threads, RepairGoesThroughWhileTheWorkerIsStuck) {
   std::atomic<bool> armed = false;
   std::promise<void> stuck;

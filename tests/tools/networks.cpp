@@ -14,7 +14,8 @@ namespace {
 
 class RandomNetwork {
  public:
-  RandomNetwork(uint32_t seed, Features features) : random_(seed), extended_(features == Features::Extended) {
+  RandomNetwork(uint32_t seed, Features features)
+      : random_(seed), extended_(features == Features::Extended), symmetric_(features == Features::Symmetric) {
     const unsigned routers = 4 + below(7);
     for (unsigned i = 0; i < routers; ++i) addRouter(i);
     // A tree keeps it connected; the other links close cycles, and leave some bridges.
@@ -25,11 +26,13 @@ class RandomNetwork {
     }
     if (extended_) addOddities(routers);
     for (unsigned count = 8 + below(25); count > 0; --count) addLsp(routers);
+    for (unsigned i = 0; i < routers; ++i) addHose(i);
   }
 
   [[nodiscard]] std::string json() const {
-    return fmt::format("{{\"nodes\": [{}],\n\"links\": [{}],\n\"lsps\": [{}]}}", fmt::join(nodes_, ",\n"),
-                       fmt::join(links_, ",\n"), fmt::join(lsps_, ",\n"));
+    return fmt::format("{{\"nodes\": [{}],\n\"links\": [{}],\n\"lsps\": [{}],\n\"hoses\": [{}]}}",
+                       fmt::join(nodes_, ",\n"), fmt::join(links_, ",\n"), fmt::join(lsps_, ",\n"),
+                       fmt::join(hoses_, ",\n"));
   }
 
  private:
@@ -51,7 +54,7 @@ class RandomNetwork {
   }
 
   void addLink(unsigned router, const std::string& other, std::string extras = "") {
-    if (oneIn(4)) extras += fmt::format(R"(, "reverseCapacity": {})", 10 + below(150));
+    if (oneIn(4) && !symmetric_) extras += fmt::format(R"(, "reverseCapacity": {})", 10 + below(150));
     if (oneIn(3)) extras += fmt::format(R"(, "srlgs": ["g{}", "h{}"])", below(3), links_.size() % 5);
     extras += fmt::format(R"(, "metric": {})", 1 + below(4));
     links_.push_back(fmt::format(R"({{"name": "L{}", "a": "R{}", "b": "{}", "capacity": {}{}}})", links_.size(), router,
@@ -108,12 +111,21 @@ class RandomNetwork {
                                 from, to, oneIn(15) ? 0 : (1 + below(300)) / 10.0, extras));
   }
 
+  void addHose(unsigned router) {
+    if (router >= 3 && oneIn(3)) return;
+    const unsigned ingress = router >= 3 && !symmetric_ && oneIn(5) ? 0 : 1 + below(9);
+    hoses_.push_back(fmt::format(R"({{"node": "R{}", "ingress": {}, "egress": {}}})", router, ingress,
+                                 symmetric_ ? ingress : 1 + below(9)));
+  }
+
   std::mt19937 random_;
   bool extended_;
+  bool symmetric_;
   std::vector<Cable> cables_;  // the first links, in the same order
   std::vector<std::string> nodes_;
   std::vector<std::string> links_;
   std::vector<std::string> lsps_;
+  std::vector<std::string> hoses_;
 };
 
 }  // namespace

@@ -30,10 +30,11 @@ swb_plan_options planOptions(uint32_t scheme = SWB_SCHEME_EKFLR, uint32_t flags 
 double numberIn(const std::string& json, const std::string& key);
 
 /// With `Extended` come LANs, overloaded routers, explicit null and skipped links, which the reference checker lacks.
-enum class Features { Contract, Extended };
+/// With `Symmetric`, links and hoses are the same in both directions.
+enum class Features { Contract, Extended, Symmetric };
 
-/// A small network with parallel links, bridges, shared risks, tight and asymmetric capacities, and LSPs with and
-/// without a path. A seed gives the same network everywhere.
+/// A small network with parallel links, bridges, shared risks, tight and asymmetric capacities, LSPs with and
+/// without a path, and hoses at R0, R1, R2 and some more. A seed gives the same network everywhere.
 std::string randomNetwork(uint32_t seed, Features features);
 
 }  // namespace swb::test

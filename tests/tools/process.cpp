@@ -81,9 +81,10 @@ Outcome runSwitchback(Arguments arguments, std::string_view input, const std::st
   return run(std::move(arguments), input, outputFile);
 }
 
-Outcome runChecker(const std::string& network, const std::string& result, const std::string& options) {
+Outcome runChecker(const std::string& network, const std::string& result, const std::string& options,
+                   const std::string& job) {
   const std::string checker = sharedDir() / "oracle" / "check.py";
-  return run(withOptions({"/usr/bin/python3", "-B", checker, "protect", network, result}, options), "", "");
+  return run(withOptions({"/usr/bin/python3", "-B", checker, job, network, result}, options), "", "");
 }
 
 }  // namespace swb::test

@@ -40,6 +40,7 @@ Arguments withOptions(Arguments first, const std::string& options);
 Outcome runSwitchback(Arguments arguments, std::string_view input = "", const std::string& outputFile = "");
 
 /// Runs the reference checker, which needs SWB_REQUIRE_SHARED.
-Outcome runChecker(const std::string& network, const std::string& result, const std::string& options);
+Outcome runChecker(const std::string& network, const std::string& result, const std::string& options,
+                   const std::string& job = "protect");
 
 }  // namespace swb::test

@@ -255,7 +255,8 @@ enum {
   SWB_EVENT_PLAN = 2,         /* with SWB_OK, the plan is verified and adopted; otherwise the old one stays */
   SWB_EVENT_LSP_DROPPED = 3,  /* the new plan rejects an LSP that the old one carried */
   SWB_EVENT_ENTRY_FAILED = 4, /* a forwarding entry is not in the kernel */
-  SWB_EVENT_VPN_DROPPED = 5   /* the new plan has no reservation for a VPN that had one */
+  SWB_EVENT_VPN_DROPPED = 5,  /* the new plan has no reservation for a VPN that had one */
+  SWB_EVENT_VPN_EXPOSED = 6   /* the new plan carries a VPN that was protected, but some failure would drop it */
 };
 
 typedef struct swb_event {
