@@ -120,6 +120,7 @@ TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
   config.spare_lsps = 1;
   const std::vector<swb_lsp> lsps = mesh("new");
   hose.max_paths = 2;
+  hose.gap = 0.5;
   const std::vector<std::function<void()>> steps{
       [&] {
         startAsA({"AB", "AC", "AD"});
@@ -138,7 +139,7 @@ TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
       },
       [&] { engine->plan(withHose()); },
       [&] {
-        for (const char* name : {"u", "v", "w", "x"}) engine->admit(vpn(name + std::string(200, '.'), "ACEG", 1));
+        for (int i = 0; i < 200; ++i) engine->admit(vpn(std::to_string(i) + std::string(200, '.'), "ACEG", 0.01));
       },
       [&] { engine->verify(withHose(), engine->exportPlan().bytes()); },
       [&] { engine->loadTable(engine->exportTable("A").bytes()); },

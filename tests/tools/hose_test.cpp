@@ -30,7 +30,9 @@ struct Case {
     engine.update(test::parseNetwork(network).update());
     const swb_event event = engine.plan(options);
     const char* violation = engine.verify(options, engine.exportPlan().bytes()).violation;
-    if (event.theta > 0) {
+    // Overloaded routers and strictness can leave a pair without a path, and then the hoses are not carried.
+    const bool mayBeCut = (options.flags & SWB_PLAN_STRICT) != 0 || network.find("overload") != std::string::npos;
+    if (!mayBeCut || violation == nullptr || !std::string_view(violation).starts_with("there is no route")) {
       EXPECT_STREQ(violation, nullptr);
     }
     return event;
