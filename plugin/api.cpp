@@ -160,6 +160,13 @@ swb_status swb_export_plan(swb_engine* engine, swb_message** plan) {
   });
 }
 
+swb_status swb_export_vpn(swb_engine* engine, const char* name, swb_message** vpn) {
+  return guard(engine, [&](Engine& e) {
+    swb_message*& result = output(vpn);
+    result = e.exportVpn(requiredName("name", name)).release();
+  });
+}
+
 swb_status swb_export_table(swb_engine* engine, const char* router, swb_message** table) {
   return guard(engine, [&](Engine& e) {
     swb_message*& result = output(table);
@@ -237,6 +244,7 @@ const swb_api* swb_get_api(uint32_t version) {
       .admit_vpn = swb_admit_vpn,
       .remove_vpn = swb_remove_vpn,
       .get_vpn = swb_get_vpn,
+      .export_vpn = swb_export_vpn,
   };
   return version >= 1 && version <= SWB_API_VERSION ? &kApi : nullptr;
 }

@@ -40,8 +40,11 @@ bool Backlog::apply(Update& update) {
   for (const std::string_view name : update.removeLsps) fresh.byName.try_emplace(String(name, memory_));
 
   Hoses hoses = hosesAfter(update, *topology);
+  SharedBrief brief = applyChanges(memory_, brief_, update.brief, update.topology.replace, *topology);
 
-  const bool changed = update.topology.replace || topology != topology_ || !fresh.byName.empty() || hoses != hoses_;
+  const bool changed =
+      update.topology.replace || topology != topology_ || !fresh.byName.empty() || hoses != hoses_ || brief != brief_;
+  brief_ = std::move(brief);
   hoses_ = std::move(hoses);
   topology_ = std::move(topology);
   if (update.topology.replace) {

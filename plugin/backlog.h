@@ -1,5 +1,6 @@
 #pragma once
 
+#include "rsvp-te/plan/brief.h"
 #include "rsvp-te/plan/request.h"
 #include "rsvp-te/plan/sites.h"
 #include "rsvp-te/topology/changes.h"
@@ -16,17 +17,20 @@ class Update {
 
   TopologyChanges topology;
   std::span<const SiteSpec> hoses;
+  BriefChanges brief;
   std::span<const std::string_view> removeLsps;
 };
 
 /// The network as last described, and the changes to LSPs that no plan has taken in yet.
 class Backlog {
  public:
-  explicit Backlog(Memory& memory) : memory_(memory), topology_(emptyTopology(memory)), lsps_(memory), hoses_(memory) {}
+  explicit Backlog(Memory& memory)
+      : memory_(memory), topology_(emptyTopology(memory)), lsps_(memory), hoses_(memory), brief_(emptyBrief(memory)) {}
 
   [[nodiscard]] const SharedTopology& topology() const { return topology_; }
   [[nodiscard]] const LspChanges& lsps() const { return lsps_; }
   [[nodiscard]] const Hoses& hoses() const { return hoses_; }
+  [[nodiscard]] const SharedBrief& brief() const { return brief_; }
   [[nodiscard]] bool hasLspChanges() const { return lsps_.replace || !lsps_.byName.empty(); }
 
   /// All or nothing. Returns false if the update changes nothing, as when an IGP repeats itself.
@@ -42,6 +46,7 @@ class Backlog {
   SharedTopology topology_;
   LspChanges lsps_;
   Hoses hoses_;
+  SharedBrief brief_;
 };
 
 }  // namespace swb

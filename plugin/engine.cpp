@@ -68,7 +68,9 @@ Owned<swb_message> Engine::exportTable(std::string_view router) {
 
 void Engine::verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict) {
   const bool unprotected = options.hose && options.hose->options.unprotected;
-  review(memory_, {*usableTopology(), options.options, unprotected, plan_.get(), backlog_},
+  review(memory_,
+         {*usableTopology(), options.options, unprotected, options.design.value_or(DesignOptions()), plan_.get(),
+          backlog_},
          plan.getRoot<switchback::schema::Plan>(), verdict, text_);
   verdict.violation = text_.empty() ? nullptr : text_.cString();
 }

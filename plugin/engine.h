@@ -11,7 +11,7 @@
 
 namespace swb {
 
-class Engine final : private Plan::Follower {
+class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
  public:
   /// `config` has been through readConfig, and outlives the engine.
   Engine(HostMemory& memory, const swb_config& config);
@@ -34,6 +34,7 @@ class Engine final : private Plan::Follower {
   void getVpn(std::string_view name, swb_vpn_status& status);
 
   Owned<swb_message> exportPlan();
+  Owned<swb_message> exportVpn(std::string_view name);
   Owned<swb_message> exportTable(std::string_view router);
   void verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict);
 
@@ -44,7 +45,8 @@ class Engine final : private Plan::Follower {
 
  private:
   void prepare(const Lsp* before, const Lsp* after) override;
-  void follow(const Lsp* before, const Lsp* after) noexcept override;
+  void prepare(const PlacedTree* before, const PlacedTree* after) override;
+  void follow() noexcept override;
 
   Plan& installed();
   Installer& installer();
@@ -63,6 +65,7 @@ class Engine final : private Plan::Follower {
   void announceFailures();
   void describe(const Lsp& lsp, swb_lsp_status& status);
   void describe(const Rejection& rejection, swb_lsp_status& status);
+  const Vpn& vpnNamed(std::string_view name);
   void describe(const Vpn& vpn, swb_vpn_status& status);
 
   HostMemory& memory_;

@@ -18,8 +18,8 @@ void Engine::prepare(const Lsp* before, const Lsp* after) {
   if (self_ != NodeId::none) installer_->prepare(*plan_, self_, before, after);
 }
 
-void Engine::follow(const Lsp* before, const Lsp* /*after*/) noexcept {
-  if (self_ != NodeId::none) installer_->follow(*plan_, self_, before);
+void Engine::follow() noexcept {
+  if (self_ != NodeId::none) installer_->follow(*plan_, self_);
 }
 
 void Engine::admit(const swb_lsp& lsp, swb_lsp_status& status) {

@@ -37,7 +37,9 @@ Owned<Job> Engine::makeJob(const PlanOptions& options) {
                                   options.strategy,
                                   config_.spare_lsps,
                                   options.hose,
-                                  &backlog_.hoses()};
+                                  &backlog_.hoses(),
+                                  options.design,
+                                  backlog_.brief()};
   return makeOwned<Job>(memory_, memory_,
                         makeOwned<Replan>(memory_, memory_, usableTopology(), settings, plan_.get(), backlog_.lsps()),
                         options.timeLimit);
@@ -47,7 +49,7 @@ void Engine::plan(const std::optional<PlanOptions>& options) {
   // Moving LSPs freely is asked for each time, never repeated by default.
   PlanOptions asked = options.value_or(options_);
   if (!options) asked.strategy.fromScratch = false;
-  if (installer_ && asked.hose && asked.hose->options.maxPaths == 0) {
+  if (installer_ && asked.hose && !usesTrees(asked.hose->policy) && asked.hose->options.maxPaths == 0) {
     throw InputError("swb_hose_options: an engine that installs needs max_paths");
   }
   checkLedgerSize(*backlog_.topology(), asked.options);
@@ -123,6 +125,10 @@ bool Engine::finishJob(Owned<Job> job, swb_event& event) {
       event.theta = hose->routing().theta;
       event.theta_bound = hose->routing().upperBound;
     }
+    if (const PlannedDesign* planned = plan_->design()) {
+      event.design_cost = planned->design.cost;
+      for (const Unplaced& each : planned->design.unplaced) event.unplaced += each.demands.size();
+    }
     text_.set();
   } catch (...) {
     event.status = translateException(text_);
@@ -144,7 +150,7 @@ bool Engine::takeEvent(swb_event& event) {
   // The host may have changed a VPN since.
   for (; !weakenedVpns_.empty() && event.type == SWB_EVENT_NONE; weakenedVpns_.pop_back()) {
     const Vpn* vpn = plan_->findVpn(weakenedVpns_.back());
-    if (vpn == nullptr || (!vpn->rejection && !plan_->hose()->describeExposure(vpn->sites, text_))) continue;
+    if (vpn == nullptr || (!vpn->rejection && !plan_->describeExposure(*vpn, text_))) continue;
     vpn->rejection.describe(plan_->topology(), vpn->sites, text_);
     event.type = vpn->rejection ? SWB_EVENT_VPN_DROPPED : SWB_EVENT_VPN_EXPOSED;
     name_.set(weakenedVpns_.back());

@@ -1,6 +1,7 @@
 // The engine's calls on VPNs.
 #include "plugin/engine.h"
 #include "plugin/errors.h"
+#include "plugin/messages_out.h"
 
 namespace swb {
 namespace {
@@ -9,29 +10,47 @@ void blank(swb_vpn_status& status) { status.reason = status.link = status.router
 
 }  // namespace
 
+void Engine::prepare(const PlacedTree* before, const PlacedTree* after) {
+  if (self_ != NodeId::none) installer_->prepare(*plan_, self_, before, after);
+}
+
 void Engine::admit(const swb_vpn& vpn, swb_vpn_status& status) {
   blank(status);
   checkFlags("swb_vpn", vpn.flags, SWB_VPN_WHAT_IF);
   Plan& plan = installed();
-  if (plan.hose() == nullptr) throw StatusError(SWB_ERR_STATE, "the plan has no hose routing: plan with hose options");
+  if (!plan.admitsVpns()) throw StatusError(SWB_ERR_STATE, "the plan has no hose routing: plan with hose options");
   if (topologyChanged()) throw StatusError(SWB_ERR_STATE, "changes await a plan: call swb_plan and await its event");
   const bool trial = (vpn.flags & SWB_VPN_WHAT_IF) != 0;
-  const Vpn& decided = plan.admitVpn(nameOf(vpn.name), readSites("sites", vpn.sites, vpn.site_count, sites_), trial);
+  const Vpn& decided =
+      plan.admitVpn(nameOf(vpn.name), readSites("sites", vpn.sites, vpn.site_count, sites_), trial, *this);
   if (!trial) ++(decided.rejection ? counters_.rejections : counters_.admissions);
-  if (!trial && !decided.rejection) overtakeJob();
+  if (!trial && !decided.rejection) {
+    overtakeJob();
+    if (decided.tree) sync();
+  }
   describe(decided, status);
 }
 
 void Engine::removeVpn(std::string_view name) {
-  if (!plan_ || !plan_->removeVpn(name)) throw StatusError(SWB_ERR_NOT_FOUND, "there is no VPN ", Quoted{name});
+  if (!plan_ || !plan_->removeVpn(name, *this)) throw StatusError(SWB_ERR_NOT_FOUND, "there is no VPN ", Quoted{name});
   overtakeJob();
+  if (plan_->hose() == nullptr) sync();
+}
+
+const Vpn& Engine::vpnNamed(std::string_view name) {
+  const Vpn* vpn = plan_ ? plan_->findVpn(name) : nullptr;
+  if (vpn == nullptr) throw StatusError(SWB_ERR_NOT_FOUND, "there is no VPN ", Quoted{name});
+  return *vpn;
 }
 
 void Engine::getVpn(std::string_view name, swb_vpn_status& status) {
   blank(status);
-  const Vpn* vpn = plan_ ? plan_->findVpn(name) : nullptr;
-  if (vpn == nullptr) throw StatusError(SWB_ERR_NOT_FOUND, "there is no VPN ", Quoted{name});
-  describe(*vpn, status);
+  describe(vpnNamed(name), status);
+}
+
+Owned<swb_message> Engine::exportVpn(std::string_view name) {
+  const Vpn& vpn = vpnNamed(name);
+  return writeVpn(memory_, plan_->topology(), name, vpn);
 }
 
 void Engine::describe(const Vpn& vpn, swb_vpn_status& status) {
@@ -56,8 +75,7 @@ void Engine::describe(const Vpn& vpn, swb_vpn_status& status) {
   } else if (installer_ && self_ == NodeId::none) {
     text_.set("this router, ", Quoted{router_}, ", is not in the topology");
   } else if (!installer_ || installer_->confirmsAll(topology, text_)) {
-    status.state =
-        vpn.exposed && plan_->hose()->describeExposure(vpn.sites, text_) ? SWB_VPN_EXPOSED : SWB_VPN_PROTECTED;
+    status.state = plan_->describeExposure(vpn, text_) ? SWB_VPN_EXPOSED : SWB_VPN_PROTECTED;
   }
 }
 

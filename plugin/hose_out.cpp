@@ -1,4 +1,4 @@
-// Writes the hose routing and the VPNs of a Plan message.
+// Writes the hose routing of a Plan message.
 #include "plugin/messages_out.h"
 
 namespace swb {
@@ -25,10 +25,7 @@ void measureRouting(const Topology& topology, const HosePlan& hose, Size& size) 
   for (const PairRouting& pair : hose.routing().pairs) {
     for (const NodeId end : {pair.from, pair.to}) size.addText(topology.node(end).name);
     measureShares(topology, pair.routes, size);
-    for (const Failure failure : hose.exposureOf(pair.from, pair.to)) {
-      size.addWords(1);
-      size.addText(Text().add(FailureName{topology, failure}).view());
-    }
+    measureFailures(topology, hose.exposureOf(pair.from, pair.to), size);
   }
   size.addStructs<schema::Detour>(hose.routing().detours.size());
   for (const auto& [key, routes] : hose.routing().detours) {
@@ -52,10 +49,7 @@ void writeRouting(const Topology& topology, const HosePlan& hose, schema::HoseRo
     pairs[i].setTo(nameOf(pair.to));
     writeShares(topology, pair.routes, pairs[i].initRoutes(count(pair.routes.size())));
     const std::span<const Failure> failures = hose.exposureOf(pair.from, pair.to);
-    if (failures.empty()) continue;
-    auto names = pairs[i].initExposedTo(count(failures.size()));
-    for (unsigned j = 0; j < names.size(); ++j)
-      names.set(j, textOf(Text().add(FailureName{topology, failures[j]}).view()));
+    if (!failures.empty()) writeFailures(topology, failures, pairs[i].initExposedTo(count(failures.size())));
   }
   auto detours = out.initDetours(count(routing.detours.size()));
   for (unsigned i = 0; i < detours.size(); ++i) {
@@ -68,41 +62,14 @@ void writeRouting(const Topology& topology, const HosePlan& hose, schema::HoseRo
   }
 }
 
-Text reasonOf(const Topology& topology, const Vpn& vpn) {
-  Text text;
-  vpn.rejection.describe(topology, vpn.sites, text);
-  return text;
-}
-
 }  // namespace
 
 void measureHose(const Plan& plan, Size& size) {
   if (plan.hose() != nullptr) measureRouting(plan.topology(), *plan.hose(), size);
-  size.addStructs<schema::PlannedVpn>(plan.vpns().size());
-  for (const auto& [name, vpn] : plan.vpns()) {
-    size.addText(name);
-    size.addText(reasonOf(plan.topology(), vpn).view());
-    size.addStructs<schema::Site>(vpn.sites.size());
-    for (std::size_t i = 0; i < vpn.sites.size(); ++i) size.addText(vpn.sites[i].node);
-  }
 }
 
 void writeHose(const Plan& plan, schema::Plan::Builder out) {
   if (plan.hose() != nullptr) writeRouting(plan.topology(), *plan.hose(), out.initHose());
-  if (plan.vpns().empty()) return;
-  auto vpns = out.initVpns(count(plan.vpns().size()));
-  unsigned next = 0;
-  for (const auto& [name, vpn] : plan.vpns()) {
-    auto planned = vpns[next++];
-    planned.setName(textOf(name));
-    if (vpn.rejection) planned.setReason(textOf(reasonOf(plan.topology(), vpn).view()));
-    auto sites = planned.initSites(count(vpn.sites.size()));
-    for (unsigned i = 0; i < sites.size(); ++i) {
-      sites[i].setNode(textOf(vpn.sites[i].node));
-      sites[i].setIngress(vpn.sites[i].ingress);
-      sites[i].setEgress(vpn.sites[i].egress);
-    }
-  }
 }
 
 }  // namespace swb

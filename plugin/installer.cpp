@@ -51,7 +51,8 @@ Installer::Installer(Memory& memory, const swb_config& config)
       steering_(memory, fib_),
       nextHops_(1, NextHop{String(memory), String(memory)}, memory),
       changes_(memory),
-      prepared_(memory) {
+      prepared_(memory),
+      retiring_(memory) {
   fib_.bind(fib_.addNextHop(), kLoopback);
 }
 
@@ -166,6 +167,7 @@ void Installer::want(Vec<Change> table) {
   }
   table.reserve(kSpareChanges);
   prepared_.reserve(kSpareChanges);
+  retiring_.reserve(kSpareChanges);
   fib_.reserve(fresh + spareEntries_);
   changes_ = std::move(table);
   wanting_ = replaced_ = true;
@@ -175,7 +177,8 @@ void Installer::want(Vec<Change> table) {
 void Installer::want(const Plan& plan, NodeId router) {
   Vec<Change> table(memory_);
   if (router != NodeId::none) {
-    for (const TableRow& row : tableOf(memory_, plan, router)) table.push_back(changeOf(plan, row));
+    const Table own(memory_, plan, router);
+    for (const TableRow& row : own.rows) table.push_back(changeOf(plan, row));
   }
   if (switchesUpstream(plan.options().scheme)) steering_.reserve(spareEntries_ / kSpareEntriesPerLsp);
   std::sort(table.begin(), table.end());
@@ -183,24 +186,28 @@ void Installer::want(const Plan& plan, NodeId router) {
   ownPlan_ = true;
 }
 
-void Installer::prepare(const Plan& plan, NodeId router, const Lsp* before, const Lsp* after) {
+template <class Item>
+void Installer::prepare(const Plan& plan, NodeId router, const Item* before, const Item* after) {
   prepared_.clear();
+  retiring_.clear();
   if (after != nullptr) {
     forEachRow(plan, *after, router, [&](const TableRow& row) { prepared_.push_back(changeOf(plan, row)); });
   }
-  std::size_t rows = prepared_.size();
-  if (before != nullptr) forEachRow(plan, *before, router, [&](const TableRow&) { ++rows; });
+  if (before != nullptr)
+    forEachRow(plan, *before, router, [&](const TableRow& row) { retiring_.push_back(keyOf(row)); });
+  const std::size_t rows = prepared_.size() + retiring_.size();
   if (changes_.size() + rows > changes_.capacity()) keepLatestChanges();
   makeRoom(changes_, rows);
   if (after != nullptr) fib_.reserve(changes_.size() + rows);
 }
 
-void Installer::follow(const Plan& plan, NodeId router, const Lsp* before) noexcept {
-  if (before != nullptr) {
-    forEachRow(plan, *before, router, [&](const TableRow& row) {
-      if (row.prefix || !plan.labels().inUse(router, row.entry.in))
-        changes_.push_back({{keyOf(row)}, Kind::erase, order_++});
-    });
+template void Installer::prepare(const Plan&, NodeId, const Lsp*, const Lsp*);
+template void Installer::prepare(const Plan&, NodeId, const PlacedTree*, const PlacedTree*);
+
+void Installer::follow(const Plan& plan, NodeId router) noexcept {
+  for (const shim::Key key : retiring_) {
+    if (!key.isLabel() || !plan.labels().inUse(router, idAt<Label>(raw(key.label()))))
+      changes_.push_back({{key}, Kind::erase, order_++});
   }
   for (Change& change : prepared_) changes_.emplace_back(std::move(change)).order = order_++;
   prepared_.clear();

@@ -51,9 +51,11 @@ class Installer {
   /// These three change what is wanted, all or nothing, and send nothing. `table` is sorted.
   void want(Vec<Change> table);
   void want(const Plan& plan, NodeId router);
-  void prepare(const Plan& plan, NodeId router, const Lsp* before, const Lsp* after);
+  /// For an Lsp or a PlacedTree.
+  template <class Item>
+  void prepare(const Plan& plan, NodeId router, const Item* before, const Item* after);
   /// After prepare, and after the plan's labels have changed.
-  void follow(const Plan& plan, NodeId router, const Lsp* before) noexcept;
+  void follow(const Plan& plan, NodeId router) noexcept;
 
   /// Sends the changes of each stage up to `stage`. Returns 0, or the errno that kept the kernel's table from being
   /// read.
@@ -95,6 +97,7 @@ class Installer {
   IdVec<shim::NextHopId, NextHop> nextHops_;
   Vec<Change> changes_;  // wanted, and not yet given to the Fib
   Vec<Change> prepared_;
+  Vec<shim::Key> retiring_;
   std::size_t order_ = 0;
   bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;

@@ -25,10 +25,8 @@ class Jobs::Reporter final : public Progress {
     return wish == Job::Wish::finish;
   }
 
-  double timeUsed() override {
-    if (job_.timeLimit == 0) return 0;
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count() / job_.timeLimit;
-  }
+  double timeUsed() override { return job_.timeLimit == 0 ? 0 : seconds() / job_.timeLimit; }
+  double seconds() override { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
 
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

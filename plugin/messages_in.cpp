@@ -95,7 +95,7 @@ std::span<const SiteSpec> readSites(capnp::List<schema::Site>::Reader sites, Vec
 }
 
 MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
-    : lsps_(update.getSet().getLsps()), buffers_(memory) {
+    : lsps_(update.getSet().getLsps()), buffers_(memory), classes_(memory), demands_(memory), vpns_(memory) {
   const auto nodes = update.getSet().getNodes();
   const auto links = update.getSet().getLinks();
   checkCount("nodes", nodes.size(), kMaxNodes);
@@ -112,13 +112,46 @@ MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
                               orElse(link.getReverseCapacity(), link.getCapacity()), link.getMetric(),
                               orElse(link.getReverseMetric(), link.getMetric()),
                               readNames("srlgs", link.getSrlgs(), buffers_.newList()), link.getAdminGroups(),
-                              link.getAdvertisedBy() != schema::Link::Ends::BOTH});
+                              link.getAdvertisedBy() != schema::Link::Ends::BOTH, false, link.getCost(),
+                              link.getUtilization()});
   }
   topology = {update.getReplace(), buffers_.nodes, buffers_.links,
               readNames("removeNodes", update.getRemoveNodes(), buffers_.newList()),
               readNames("removeLinks", update.getRemoveLinks(), buffers_.newList())};
   hoses = readSites(update.getSet().getHoses(), buffers_.hoses);
   removeLsps = readNames("removeLsps", update.getRemoveLsps(), buffers_.newList());
+  readBrief(update);
+}
+
+void MessageUpdate::readBrief(schema::Update::Reader update) {
+  const auto classes = update.getSet().getClasses();
+  const auto vpns = update.getSet().getVpns();
+  checkCount("classes", classes.size(), kMaxClasses);
+  checkCount("vpns", vpns.size(), kMaxDesignDemands);
+  for (const auto in : classes) {
+    const Place place{"classes", classes_.size(), viewOf(in.getName())};
+    if (in.getKind() > schema::TrafficClass::Kind::ASSURED) throw InputError(place, "unknown kind");
+    classes_.push_back(
+        {place.name,
+         {static_cast<TrafficClass::Kind>(in.getKind()), in.getPeakRate(), in.getBlocking(), in.getRetry(),
+          in.getActivity(), in.getBurst(), in.getBuffer(), in.getLoss(), in.getMaxHops()}});
+  }
+  std::size_t total = 0;
+  for (const auto vpn : vpns) total += vpn.getDemands().size();
+  checkCount("demands", total, kMaxDesignDemands);
+  demands_.reserve(total);
+  for (const auto vpn : vpns) {
+    const Place place{"vpns", vpns_.size(), viewOf(vpn.getName())};
+    if (vpn.getConnection() > schema::DesignVpn::Connection::SHARED_BROADCAST)
+      throw InputError(place, "unknown connection");
+    for (const auto in : vpn.getDemands()) {
+      demands_.push_back({viewOf(in.getFrom()), viewOf(in.getTo()), in.getBandwidth(), in.getErlangs(),
+                          viewOf(in.getClass()), viewOf(in.getPeriod())});
+    }
+    vpns_.push_back(
+        {place.name, static_cast<Connection>(vpn.getConnection()), std::span(demands_).last(vpn.getDemands().size())});
+  }
+  brief = {classes_, vpns_, readNames("removeVpns", update.getRemoveVpns(), buffers_.newList())};
 }
 
 LspSpec MessageUpdate::lsp(std::size_t index) {

@@ -16,8 +16,13 @@ class MessageUpdate final : public Update {
   LspSpec lsp(std::size_t index) override;
 
  private:
+  void readBrief(switchback::schema::Update::Reader update);
+
   capnp::List<switchback::schema::Lsp>::Reader lsps_;
   UpdateBuffers buffers_;
+  Vec<ClassSpec> classes_;
+  Vec<DemandSpec> demands_;
+  Vec<DesignVpnSpec> vpns_;
 };
 
 std::span<const SiteSpec> readSites(capnp::List<switchback::schema::Site>::Reader sites, Vec<SiteSpec>& list);

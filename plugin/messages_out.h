@@ -15,10 +15,27 @@ inline unsigned count(std::size_t size) { return static_cast<unsigned>(size); }
 
 void measurePath(const Topology& topology, Path path, Size& size);
 void writePath(const Topology& topology, Path path, capnp::List<capnp::Text>::Builder out);
-/// The hose routing and the VPNs of a Plan message.
+void measureLinks(const Topology& topology, std::span<const LinkId> links, Size& size);
+void writeLinks(const Topology& topology, std::span<const LinkId> links, capnp::List<capnp::Text>::Builder out);
+void measureFailures(const Topology& topology, std::span<const Failure> failures, Size& size);
+void writeFailures(const Topology& topology, std::span<const Failure> failures, capnp::List<capnp::Text>::Builder out);
+void measureNames(const VpnDemand& demand, Size& size);
+
+template <class Builder>
+void writeClassAndPeriod(const VpnDemand& demand, Builder out) {
+  if (!demand.trafficClass.empty()) out.setClass(textOf(demand.trafficClass));
+  if (!demand.period.empty()) out.setPeriod(textOf(demand.period));
+}
+
+/// Parts of a Plan message.
 void measureHose(const Plan& plan, Size& size);
 void writeHose(const Plan& plan, switchback::schema::Plan::Builder out);
+void measureVpns(const Plan& plan, Size& size);
+void writeVpns(const Plan& plan, switchback::schema::Plan::Builder out);
+void measureDesign(const Plan& plan, Size& size);
+void writeDesign(const Plan& plan, switchback::schema::Plan::Builder whole);
 
+Owned<swb_message> writeVpn(Memory& memory, const Topology& topology, std::string_view name, const Vpn& vpn);
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan);
 Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router);
 

@@ -31,6 +31,8 @@ class PlanWriter {
       size.addText(topology_.skipReason(link));
     }
     measureHose(plan_, size);
+    measureVpns(plan_, size);
+    measureDesign(plan_, size);
     return size;
   }
 
@@ -50,6 +52,8 @@ class PlanWriter {
       }
     }
     writeHose(plan_, out);
+    writeVpns(plan_, out);
+    writeDesign(plan_, out);
     auto skipped = out.initSkippedLinks(count(skippedCount()));
     next = 0;
     for (const LinkId link : topology_.links().ids()) {
@@ -75,8 +79,7 @@ class PlanWriter {
   Vec<Bundle> bundlesOf(const Outcome& outcome) { return bundle(scratch_, topology_, plan_.outages(), outcome.routes); }
 
   void measureCarried(const Outcome& outcome, Size& size) {
-    size.addWords(outcome.exposedTo.size());
-    for (const Failure failure : outcome.exposedTo) size.addText(nameOf(failure));
+    measureFailures(topology_, outcome.exposedTo, size);
     for (const Bundle& bundle : bundlesOf(outcome)) {
       size.addStructs<schema::Route>(1);
       size.addStructs<schema::Backup>(bundle.route.backups.size());
@@ -86,8 +89,7 @@ class PlanWriter {
   }
 
   void writeCarried(const Lsp& lsp, schema::PlannedLsp::Builder out) {
-    auto exposedTo = out.initExposedTo(count(lsp.outcome.exposedTo.size()));
-    for (unsigned i = 0; i < exposedTo.size(); ++i) exposedTo.set(i, textOf(nameOf(lsp.outcome.exposedTo[i])));
+    writeFailures(topology_, lsp.outcome.exposedTo, out.initExposedTo(count(lsp.outcome.exposedTo.size())));
     if (lsp.labelled().split()) out.setUsableBandwidth(lsp.request.mbps() * lsp.usablePart());
     const Vec<Bundle> bundles = bundlesOf(lsp.outcome);
     auto routes = out.initRoutes(count(bundles.size()));
@@ -143,15 +145,6 @@ class PlanWriter {
 };
 
 }  // namespace
-
-void measurePath(const Topology& topology, Path path, Size& size) {
-  size.addWords(path.size());
-  for (const ArcId arc : path) size.addText(topology.link(arc).name);
-}
-
-void writePath(const Topology& topology, Path path, capnp::List<capnp::Text>::Builder out) {
-  for (unsigned i = 0; i < path.size(); ++i) out.set(i, textOf(topology.link(path[i]).name));
-}
 
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan) {
   PlanWriter writer(memory, plan);

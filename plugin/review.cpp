@@ -118,21 +118,6 @@ class Reviewer {
 
 }  // namespace
 
-bool walkPath(const Topology& topology, NodeId from, capnp::List<capnp::Text>::Reader names, Vec<ArcId>& path,
-              Text& why) {
-  if (names.size() >= topology.nodes().size()) return violate(why, "a path loops");
-  path.clear();
-  for (const auto text : names) {
-    const Quoted name{viewOf(text)};
-    const LinkId link = topology.findLink(name.name);
-    if (link == LinkId::none) return violate(why, "a path has the unknown link ", name);
-    path.push_back(topology.arcFrom(link, from));
-    if (path.back() == ArcId::none) return violate(why, "a path breaks at link ", name);
-    from = topology.graph().head(path.back());
-  }
-  return true;
-}
-
 void review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan, swb_verdict& verdict,
             Text& violation) {
   const Topology& topology = terms.topology;
@@ -154,7 +139,9 @@ void review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan,
   };
   Reviewer reviewer(memory, topology, options);
   if (plan.hasHose()) reviewHose(memory, terms, plan, reviewer.verifier(), verdict, violation);
-  const bool hoseAlone = plan.hasHose() && !plan.hasLsps();
+  reviewTrees(memory, terms, plan, reviewer.verifier(), verdict, violation);
+  if (plan.hasDesign()) reviewDesign(memory, terms, plan.getDesign(), reviewer.verifier(), verdict, violation);
+  const bool vpnsAlone = (plan.hasHose() || plan.hasVpns() || plan.hasDesign()) && !plan.hasLsps();
   for (const auto lsp : plan.getLsps()) {
     const Quoted name{viewOf(lsp.getName())};
     const auto found = std::ranges::lower_bound(wanted, name.name, {}, &Wanted::name);
@@ -167,12 +154,12 @@ void review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan,
     }
   }
   for (const Wanted& lsp : wanted) {
-    if (lsp.request != nullptr && !hoseAlone) report("LSP ", Quoted{lsp.name}, " is not listed");
+    if (lsp.request != nullptr && !vpnsAlone) report("LSP ", Quoted{lsp.name}, " is not listed");
   }
   verdict.failures = reviewer.verifier().outages().size();
   verdict.overloading_failures =
       std::max<std::uint64_t>(verdict.overloading_failures, reviewer.verifier().checkAll(kTolerance, violation));
-  if (hoseAlone) return;
+  if (vpnsAlone) return;
   if (!close(plan.getRevenue(), verdict.revenue)) report("revenue is ", verdict.revenue, ", not ", plan.getRevenue());
   if (!(plan.getUpperBound() >= verdict.revenue * (1 - kTolerance)))
     report("upperBound is missing or below the revenue");

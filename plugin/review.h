@@ -13,6 +13,7 @@ struct ReviewTerms {
   const Topology& topology;
   const Options& options;
   bool unprotectedHose;
+  DesignOptions design;
   const Plan* installed;
   const Backlog& backlog;
 };
@@ -25,8 +26,22 @@ void review(Memory& memory, const ReviewTerms& terms, switchback::schema::Plan::
 /// For the parts of review. Checks theta on the empty verifier, and leaves the VPNs' loads in it.
 void reviewHose(Memory& memory, const ReviewTerms& terms, switchback::schema::Plan::Reader plan, Verifier& verifier,
                 swb_verdict& verdict, Text& violation);
-/// Turns a path's names into arcs, or says why it cannot.
+/// Checks the VPNs that are not on a hose routing, and leaves their loads in the verifier.
+void reviewTrees(Memory& memory, const ReviewTerms& terms, switchback::schema::Plan::Reader plan, Verifier& verifier,
+                 swb_verdict& verdict, Text& violation);
+/// Checks the design, and leaves its loads in the verifier.
+void reviewDesign(Memory& memory, const ReviewTerms& terms, switchback::schema::Design::Reader design,
+                  Verifier& verifier, swb_verdict& verdict, Text& violation);
+
+/// These turn names into ids, or say why they cannot.
+bool findRouter(const Topology& topology, std::string_view name, NodeId& node, Text& why);
+bool findLinks(const Topology& topology, capnp::List<capnp::Text>::Reader names, Links& links, Text& why);
+bool readVpnSites(const Topology& topology, switchback::schema::PlannedVpn::Reader vpn, std::size_t most,
+                  Vec<Site>& sites, Text& why);
 bool walkPath(const Topology& topology, NodeId from, capnp::List<capnp::Text>::Reader names, Vec<ArcId>& path,
+              Text& why);
+/// Whether `names` has each of the failures.
+bool listsAll(const Topology& topology, capnp::List<capnp::Text>::Reader names, std::span<const Failure> failures,
               Text& why);
 
 }  // namespace swb

@@ -1,7 +1,7 @@
 // Reads a hose routing and its VPNs from any source, and leaves every judgement to the verifier.
 #include <cmath>
 
-#include "plugin/messages_in.h"
+#include "plugin/message.h"
 #include "plugin/review.h"
 #include "rsvp-te/model/limits.h"
 
@@ -68,13 +68,8 @@ class HoseReviewer {
   void uncount() { checker_.count(loads_, -1); }
 
   bool countVpn(schema::PlannedVpn::Reader vpn, Text& why) {
-    Vec<SiteSpec> specs(memory_);
-    checkCount("sites", vpn.getSites().size(), kMaxSites);
-    checkSites({"vpn", Place::kAlone, viewOf(vpn.getName())}, readSites(vpn.getSites(), specs));
     Vec<Site> sites(memory_);
-    for (const SiteSpec& spec : specs) {
-      if (!find(spec.node, sites.emplace_back(Site{NodeId::none, spec.ingress, spec.egress}).node, why)) return false;
-    }
+    if (!readVpnSites(topology_, vpn, kMaxSites, sites, why)) return false;
     return count(sites, why);
   }
 
@@ -84,10 +79,7 @@ class HoseReviewer {
   }
 
  private:
-  bool find(std::string_view name, NodeId& node, Text& why) const {
-    node = topology_.findNode(name);
-    return (node != NodeId::none && !topology_.isLan(node)) || violate(why, "there is no router ", Quoted{name});
-  }
+  bool find(std::string_view name, NodeId& node, Text& why) const { return findRouter(topology_, name, node, why); }
 
   bool readShares(NodeId from, capnp::List<schema::Share>::Reader in, Shares& out, Text& why) const {
     checkCount("routes", in.size(), kMaxNodes);
@@ -145,7 +137,7 @@ void reviewHose(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader p
     violation.set("upperBound is missing or below theta");
   }
   for (const auto vpn : plan.getVpns()) {
-    if (Text why; !vpn.hasReason() && !reviewer.countVpn(vpn, why) && violation.empty()) {
+    if (Text why; !vpn.hasReason() && !vpn.hasTree() && !reviewer.countVpn(vpn, why) && violation.empty()) {
       violation.set("VPN ", Quoted{viewOf(vpn.getName())}, ": ", why);
     }
   }

@@ -46,7 +46,8 @@ NodeSpec readNode(const swb_node& node) {
 
 LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
   constexpr std::uint32_t kOneSided = SWB_LINK_ONLY_A_ADVERTISES | SWB_LINK_ONLY_B_ADVERTISES;
-  checkFlags("swb_link", link.flags, SWB_LINK_ASYMMETRIC | kOneSided);
+  checkFlags("swb_link", link.flags, SWB_LINK_ASYMMETRIC | kOneSided | SWB_LINK_HAS_COST);
+  const bool priced = (link.flags & SWB_LINK_HAS_COST) != 0;
   const bool asymmetric = (link.flags & SWB_LINK_ASYMMETRIC) != 0;
   return {nameOf(link.name),
           nameOf(link.a),
@@ -57,7 +58,10 @@ LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
           asymmetric ? link.reverse_metric : link.metric,
           readNames("srlgs", link.srlgs, link.srlg_count, srlgs),
           link.admin_groups,
-          (link.flags & kOneSided) != 0};
+          (link.flags & kOneSided) != 0,
+          false,
+          priced ? link.cost : 1,
+          priced ? link.utilization : 1};
 }
 
 Strategy readStrategy(const swb_plan_options& in) {
@@ -78,7 +82,9 @@ HoseSettings readHoseSettings(const swb_hose_options& in, const Options& options
                                 HoseMethod::ni1,  HoseMethod::ni2,   HoseMethod::shortest};
   checkFlags(place.list, in.flags, SWB_HOSE_UNPROTECTED);
   if (in.method >= kMethods.size()) throw InputError(place, "unknown method ", in.method);
-  if (in.policy > SWB_POLICY_EDGE) throw InputError(place, "unknown policy ", in.policy);
+  constexpr std::array kPolicies{VpnPolicy::links, VpnPolicy::edge,  VpnPolicy::tree,
+                                 VpnPolicy::treeA, VpnPolicy::treeB, VpnPolicy::treeC};
+  if (in.policy >= kPolicies.size()) throw InputError(place, "unknown policy ", in.policy);
   if (in.max_paths > HoseOptions::kMostPaths) throw InputError(place, "max_paths is over ", HoseOptions::kMostPaths);
   checkNumber(place, "time_limit", in.time_limit, 1e9);
   if (in.gap != 0 && !(in.gap >= 1e-6 && in.gap < 1)) throw InputError(place, "gap is not from 0.000001 to under 1");
@@ -88,7 +94,35 @@ HoseSettings readHoseSettings(const swb_hose_options& in, const Options& options
   if (twoStages && (options.nodeFailures || out.unprotected)) {
     throw InputError(place, "decomposition, ni1 and ni2 are for protection from link failures only");
   }
-  return {out, in.policy == SWB_POLICY_EDGE ? VpnPolicy::edge : VpnPolicy::links};
+  if (usesTrees(kPolicies[in.policy]) && out.unprotected) throw InputError(place, "the tree policies always protect");
+  return {out, kPolicies[in.policy]};
+}
+
+DesignOptions readDesignOptions(const swb_design_options& in) {
+  const Place place{"swb_design_options", Place::kAlone, ""};
+  constexpr std::array kMethods{DesignMethod::best, DesignMethod::mcsta, DesignMethod::apl, DesignMethod::spl,
+                                DesignMethod::dpl};
+  checkFlags(place.list, in.flags,
+             SWB_DESIGN_EXACT | SWB_DESIGN_NO_AGGREGATION | SWB_DESIGN_FULL_MESH | SWB_DESIGN_PROTECT |
+                 SWB_DESIGN_HAS_EXTRA_HOPS);
+  if (in.method >= kMethods.size()) throw InputError(place, "unknown method ", in.method);
+  if (in.candidates > kMaxCandidates) throw InputError(place, "candidates is over ", kMaxCandidates);
+  if (in.candidates != 0 && in.method != SWB_DESIGN_METHOD_BEST)
+    throw InputError(place, "only the method best chooses among candidates");
+  checkNumber(place, "time_limit", in.time_limit, 1e9);
+  const auto has = [&](std::uint32_t flag) { return (in.flags & flag) != 0; };
+  const auto hops = [](std::uint32_t count) { return std::min<std::uint32_t>(count, kMaxNodes); };
+  return {.method = kMethods[in.method],
+          .exact = has(SWB_DESIGN_EXACT),
+          .aggregates = !has(SWB_DESIGN_NO_AGGREGATION),
+          .fullMesh = has(SWB_DESIGN_FULL_MESH),
+          .protects = has(SWB_DESIGN_PROTECT),
+          .maxHops = hops(in.max_path_hops),
+          .extraHops = has(SWB_DESIGN_HAS_EXTRA_HOPS) ? std::optional(hops(in.extra_hops)) : std::nullopt,
+          .candidates = in.candidates,
+          .timeLimit = !has(SWB_DESIGN_EXACT) ? 0
+                       : in.time_limit == 0   ? DesignOptions().timeLimit
+                                              : in.time_limit};
 }
 
 }  // namespace
@@ -173,9 +207,14 @@ PlanOptions readOptions(const swb_plan_options* options) {
   out.strict = (in.flags & SWB_PLAN_STRICT) != 0;
   out.split = (in.flags & SWB_PLAN_SPLIT) != 0;
   out.routePrimaries = (in.flags & SWB_PLAN_ROUTE_PRIMARIES) != 0;
-  if (in.hose == nullptr) return {out, readStrategy(in)};
-  const swb_hose_options hose = readStruct("swb_hose_options", in.hose);
-  return {out, readStrategy(in), readHoseSettings(hose, out), hose.time_limit};
+  PlanOptions all{out, readStrategy(in)};
+  if (in.hose != nullptr) {
+    all.hose = readHoseSettings(readStruct("swb_hose_options", in.hose), out);
+    all.timeLimit = in.hose->time_limit;
+  }
+  if (in.design != nullptr) all.design = readDesignOptions(readStruct("swb_design_options", in.design));
+  if (all.design && out.strict && !all.design->protects) throw InputError("a strict design must be protected");
+  return all;
 }
 
 swb_config readConfig(const swb_config* config) {

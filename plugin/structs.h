@@ -7,7 +7,7 @@
 #include <forward_list>
 
 #include "plugin/backlog.h"
-#include "rsvp-te/plan/hose_replan.h"
+#include "rsvp-te/plan/vpn_replan.h"
 
 namespace swb {
 
@@ -49,6 +49,7 @@ struct PlanOptions {
   Strategy strategy{};
   std::optional<HoseSettings> hose{};
   double timeLimit = 0;  // seconds, for the hose routing
+  std::optional<DesignOptions> design{};
 };
 PlanOptions readOptions(const swb_plan_options* options);
 

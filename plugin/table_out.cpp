@@ -68,7 +68,8 @@ void writeActions(const Plan& plan, const TableRow& row, schema::Entry::Builder 
 
 Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
   const Topology& topology = plan.topology();
-  const Vec<TableRow> rows = tableOf(memory, plan, router);
+  const Table own(memory, plan, router);
+  const Vec<TableRow>& rows = own.rows;
   Text prefix;
   Size size;
   size.addStructs<schema::RouterTable>(1);
@@ -76,6 +77,11 @@ Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
   size.addStructs<schema::Entry>(rows.size());
   for (const TableRow& row : rows) {
     size.addText(row.site == NodeId::none ? row.lsp : topology.node(row.site).name);
+    if (!row.vpn.empty()) size.addText(row.vpn);
+    if (row.demand != nullptr) {
+      size.addStructs<schema::Entry::Designed>(1);
+      measureNames(*row.demand, size);
+    }
     if (row.prefix) size.addText(prefix.set(*row.prefix).view());
     measureActions(plan, row, size);
   }
@@ -94,6 +100,11 @@ Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
     }
     if (!row.lsp.empty()) out.setLsp(textOf(row.lsp));
     if (row.site != NodeId::none) out.setSite(textOf(topology.node(row.site).name));
+    if (!row.vpn.empty()) out.setVpn(textOf(row.vpn));
+    if (row.demand != nullptr) {
+      out.initDesigned().setVpn(textOf(row.demand->vpn));
+      writeClassAndPeriod(*row.demand, out.getDesigned());
+    }
     out.setIngress(row.entry.role == LabelEntry::Role::ingress);
     writeActions(plan, row, out);
   }

@@ -1,17 +1,23 @@
 add_library(swb_te OBJECT
   hose/book.cpp hose/cuts.cpp hose/flows.cpp hose/master.cpp hose/planner.cpp hose/pricing.cpp hose/problem.cpp
   hose/search.cpp hose/shortest.cpp hose/slots.cpp hose/two_stages.cpp
-  labels/entries.cpp labels/hose_labels.cpp labels/label_book.cpp labels/label_space.cpp labels/spread.cpp
+  labels/entries.cpp labels/hose_labels.cpp labels/label_book.cpp labels/label_space.cpp labels/merged_labels.cpp
+  labels/sink_labels.cpp labels/spread.cpp labels/vpn_labels.cpp
   ledger/ledger.cpp
   model/text.cpp model/units.cpp
-  plan/bundles.cpp plan/hose_replan.cpp plan/plan.cpp plan/replan.cpp plan/request.cpp plan/sites.cpp plan/table.cpp
-  plan/vpns.cpp
+  plan/brief.cpp plan/bundles.cpp plan/design_replan.cpp plan/hose_plan.cpp plan/plan.cpp plan/plan_vpns.cpp
+  plan/replan.cpp plan/request.cpp plan/sites.cpp plan/table.cpp plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp
   protect/backup_chooser.cpp protect/bound.cpp protect/bypasses.cpp protect/coverage.cpp protect/planner.cpp
   protect/protector.cpp protect/rejection.cpp protect/replay.cpp protect/roster.cpp
   protect/local_search.cpp protect/published.cpp
   protect/optimum/bypass_choice.cpp protect/optimum/legs.cpp protect/optimum/master.cpp protect/optimum/prices.cpp
   protect/optimum/primary_search.cpp protect/optimum/proposals.cpp protect/optimum/relaxation.cpp
+  sink_trees/arranger.cpp sink_trees/bypass_planner.cpp sink_trees/candidates.cpp sink_trees/designer.cpp
+  sink_trees/group.cpp sink_trees/layout.cpp sink_trees/master.cpp sink_trees/mcsta.cpp sink_trees/problem.cpp
+  sink_trees/search.cpp sink_trees/sketch.cpp sink_trees/subset_search.cpp sink_trees/tariff.cpp
+  sink_trees/tree_source.cpp
   topology/changes.cpp topology/failures.cpp topology/topology.cpp
-  verify/hose_verifier.cpp verify/outages.cpp verify/verifier.cpp)
+  verify/design_verifier.cpp verify/hose_verifier.cpp verify/outages.cpp verify/tree_verifier.cpp verify/verifier.cpp
+  vpn_trees/banguad.cpp vpn_trees/hazards.cpp vpn_trees/joiner.cpp vpn_trees/tree_book.cpp vpn_trees/tree_chooser.cpp)
 switchback_expose_folder(swb_te rsvp-te)
 target_link_libraries(swb_te PUBLIC swb_solver)

@@ -12,6 +12,8 @@ class Progress {
   virtual bool report(double /*done*/) { return true; }
   /// The part of its time limit that the job has used; 0 if it has none.
   virtual double timeUsed() { return 0; }
+  /// Since the job began; 0 if it has no clock.
+  virtual double seconds() { return 0; }
 };
 
 /// Hides the progress of an inner loop, which is not the job's.
@@ -32,12 +34,27 @@ class Stage final : public Progress {
       : outer_(outer), start_(start), end_(end), deadline_(deadline) {}
   bool report(double done) override { return outer_.report(start_ + (end_ - start_) * done) && timeUsed() < deadline_; }
   double timeUsed() override { return outer_.timeUsed(); }
+  double seconds() override { return outer_.seconds(); }
 
  private:
   Progress& outer_;
   double start_;
   double end_;
   double deadline_;
+};
+
+/// A part of a job with a time limit of its own, which starts now. With a limit of 0 it has none.
+class Timed final : public Progress {
+ public:
+  Timed(Progress& outer, double limit) : outer_(outer), start_(outer.seconds()), limit_(limit) {}
+  bool report(double done) override { return outer_.report(done); }
+  double timeUsed() override { return limit_ == 0 ? 0 : (seconds() - start_) / limit_; }
+  double seconds() override { return outer_.seconds(); }
+
+ private:
+  Progress& outer_;
+  double start_;
+  double limit_;
 };
 
 }  // namespace swb

@@ -25,19 +25,21 @@ target_link_libraries(swb_mps PUBLIC swb_formats)
 target_include_directories(swb_mps PUBLIC $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_library(swb_lab STATIC
+  lab/customers.cpp
   lab/drill.cpp
   lab/fabric.cpp
   lab/failures.cpp
-  lab/hose_drill.cpp
   lab/lab.cpp
   lab/network_model.cpp
   lab/probe.cpp
-  lab/router.cpp)
+  lab/router.cpp
+  lab/vpn_drill.cpp)
 target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
 target_include_directories(swb_lab PRIVATE $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_executable(switchback_cli
-  cli/admit.cpp cli/common.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/protect.cpp cli/verify.cpp)
+  cli/admit.cpp cli/common.cpp cli/design.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/protect.cpp
+  cli/verify.cpp)
 set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
 target_link_libraries(switchback_cli PRIVATE swb_lab swb_mps CLI11::CLI11)
 target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
@@ -53,7 +55,12 @@ if(SWITCHBACK_TESTS)
 
   add_executable(switchback_bench
     bench/admit_benchmark.cpp bench/lp_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp bench/scheme_study.cpp
-    bench/hose_benchmarks.cpp bench/hose_study.cpp bench/split_benchmark.cpp)
+    bench/design_benchmarks.cpp bench/hose_benchmarks.cpp bench/hose_study.cpp bench/split_benchmark.cpp
+    bench/tree_study.cpp)
   set_target_properties(switchback_bench PROPERTIES OUTPUT_NAME switchback-bench)
   target_link_libraries(switchback_bench PRIVATE swb_bench_support benchmark::benchmark)
+  # No test runs it.
+  if(SWITCHBACK_SANITIZE)
+    set_target_properties(switchback_bench PROPERTIES EXCLUDE_FROM_ALL TRUE)
+  endif()
 endif()

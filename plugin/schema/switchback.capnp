@@ -11,6 +11,49 @@ struct Network {
   lsps @2 :List(Lsp);
   hoses @3 :List(Site);  # Where VPNs may attach. Only their proportions matter. With none, every router has the
                          # capacity of its links. Rates of 0 take a router's hose away.
+  vpns @4 :List(DesignVpn);  # For a design. They are apart from the VPNs that are admitted one by one.
+  classes @5 :List(TrafficClass);
+}
+
+struct DesignVpn {
+  name @0 :Text;
+  connection @1 :Connection;
+  demands @2 :List(Demand);
+
+  enum Connection {
+    unicast @0;          # A tree to each egress. Demands add up on a link.
+    merge @1;            # Likewise, but a link needs only the largest.
+    broadcast @2;        # A tree from each source. A link needs the largest demand that crosses it.
+    sharedBroadcast @3;  # One tree for all sources. Each loads it as above, and they add up.
+  }
+}
+
+struct Demand {
+  from @0 :Text;
+  to @1 :Text;
+  bandwidth @2 :Float64 = nan;  # Required, unless the class is premium or assured.
+  erlangs @3 :Float64 = nan;    # Required if it is: the load of calls that is offered.
+  class @4 :Text;
+  period @5 :Text;              # Absent: in every period.
+}
+
+struct TrafficClass {
+  name @0 :Text;
+  kind @1 :Kind;
+  maxHops @2 :UInt32;           # The most links in a demand's path; 0 for no limit.
+  peakRate @3 :Float64 = nan;   # These three are for premium and assured. The rate of one call.
+  blocking @4 :Float64 = nan;   # The part of the calls that may be refused.
+  retry @5 :Float64 = nan;      # The part of the refused calls that try again. Absent: 0.
+  activity @6 :Float64 = nan;   # The rest are for assured. A call's mean rate over its peak rate.
+  burst @7 :Float64 = nan;      # The mean length of a burst, in seconds.
+  buffer @8 :Float64 = nan;     # Mbit.
+  loss @9 :Float64 = nan;       # The chance that the buffer overflows.
+
+  enum Kind {
+    plain @0;
+    premium @1;  # Each call has its peak rate.
+    assured @2;  # Each call has its effective bandwidth.
+  }
 }
 
 struct Site {
@@ -39,6 +82,8 @@ struct Link {
   srlgs @7 :List(Text);
   adminGroups @8 :UInt32;             # A bit for each group.
   advertisedBy @9 :Ends;              # A link that only one end advertises is skipped.
+  cost @10 :Float64 = 1;              # In a design: of each Mbit/s in either direction.
+  utilization @11 :Float64 = 1;       # The part of the capacity that a design may fill with no failure.
 
   enum Ends {
     both @0;
@@ -67,6 +112,7 @@ struct Update {
   removeLinks @2 :List(Text);
   removeLsps @3 :List(Text);
   replace @4 :Bool;            # Removes everything that is not in `set`.
+  removeVpns @5 :List(Text);   # Those of the design.
 }
 
 struct Plan {
@@ -77,6 +123,56 @@ struct Plan {
   unprotectedBound @4 :Float64 = nan;  # On request: the most that the LSPs could earn split and unprotected.
   hose @5 :HoseRouting;
   vpns @6 :List(PlannedVpn);  # In name order.
+  design @7 :Design;
+}
+
+struct Design {
+  cost @0 :Float64 = nan;        # Each link direction's load in its busiest period, times its cost.
+  lowerBound @1 :Float64 = nan;  # No design costs less. Absent, like the gap, if some demand is unplaced.
+  gap @2 :Float64 = nan;         # The part of the cost that is above the bound.
+  status @3 :Status;
+  over @4 :Scope;                # What the status and the bound are about.
+  backupCost @5 :Float64 = nan;  # If it is protected: the cost of what the bypasses hold back.
+  trees @6 :List(Tree);
+  unplaced @7 :List(Unplaced);
+  loads @8 :List(Load);
+
+  enum Status {
+    feasible @0;
+    optimal @1;
+    incomplete @2;  # Some demands are unplaced, and a design that places all may exist.
+    infeasible @3;  # None does.
+  }
+  enum Scope {
+    allTrees @0;
+    candidates @1;
+  }
+  struct Tree {
+    vpn @0 :Text;
+    class @1 :Text;
+    period @2 :Text;
+    root @3 :Text;  # The egress, or for broadcast the source. For sharedBroadcast, any of its routers.
+    leaf @4 :Text;  # In a full mesh: the other end of its one demand.
+    links @5 :List(Text);
+    protected @6 :Bool;  # It survives every single failure.
+    bypasses @7 :List(Bypass);
+    exposedTo @8 :List(Text);  # If it has bypasses where it can: each failure that still drops some of its traffic.
+  }
+  struct Bypass {
+    from @0 :Text;  # The PLR. The path ends at its next router, or the next but one.
+    path @1 :List(Text);
+  }
+  struct Unplaced {
+    vpn @0 :Text;
+    demands @1 :List(Demand);
+    reason @2 :Text;
+    links @3 :List(Text);  # Those that lack room, on the tree that lacks least.
+  }
+  struct Load {
+    link @0 :Text;
+    from @1 :Text;
+    bandwidth @2 :Float64;
+  }
 }
 
 struct HoseRouting {
@@ -112,6 +208,15 @@ struct PlannedVpn {
   name @0 :Text;
   sites @1 :List(Site);
   reason @2 :Text;  # Present if it has lost its reservation.
+  tree @3 :List(Text);  # The rest is for the tree policies.
+  repairs @4 :List(Repair);
+  exposedTo @5 :List(Text);  # Each failure that drops some of its traffic. Absent if there is none.
+}
+
+struct Repair {
+  # The tree in use while a link is down. If several are, the first repair in the list decides.
+  link @0 :Text;
+  tree @1 :List(Text);
 }
 
 struct Requests {
@@ -126,13 +231,16 @@ struct Requests {
 
 struct Admissions {
   decisions @0 :List(Decision);  # One for each `add`, in order.
-  routing @1 :HoseRouting;
+  routing @1 :HoseRouting;      # Absent with the tree policies.
 
   struct Decision {
     name @0 :Text;
     accepted @1 :Bool;
     reason @2 :Text;              # Why it is rejected, or else what can drop its traffic.
     fraction @3 :Float64 = nan;  # If it is rejected: the most of it that would fit.
+    tree @4 :List(Text);          # The rest is as in PlannedVpn.
+    repairs @5 :List(Repair);
+    exposedTo @6 :List(Text);
   }
 }
 
@@ -182,13 +290,21 @@ struct RouterTable {
 struct Entry {
   inLabel @0 :UInt32;  # 0 for an IP route.
   prefix @1 :Text;     # Absent for a label route.
-  lsp @2 :Text;        # Absent for a facility bypass, which LSPs share, and for the hose routing.
+  lsp @2 :Text;        # Absent for a facility bypass, which LSPs share, and for the labels of VPNs.
   ingress @3 :Bool;    # Traffic enters the LSP here, by its prefix or its binding label.
   primary @4 :Action;
   backup @5 :Action;   # Used while the primary's next hop is down. Absent if there is none.
   watches @6 :List(Watch);    # While that next hop works, the first of these that is down decides.
   branches @7 :List(Branch);  # In place of all the actions, where flows divide among paths.
-  site @8 :Text;              # If present, this label leads to that site over the hose routing.
+  site @8 :Text;              # If present, this label leads to that router over the hose routing,
+  vpn @9 :Text;               # or with this, over that admitted VPN's tree,
+  designed @10 :Designed;     # or with this, over a sink tree of the design.
+
+  struct Designed {
+    vpn @0 :Text;
+    class @1 :Text;
+    period @2 :Text;
+  }
 }
 
 struct Watch {

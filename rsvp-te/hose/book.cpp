@@ -48,7 +48,11 @@ HoseBook::HoseBook(Memory& memory, const HoseProblem& problem, const HoseRouting
     std::ranges::sort(moves, {}, [](const Move& move) { return std::pair(move.arc, move.load); });
   footprint_.working.reserve(arcCount_);
   footprint_.shifts.reserve(shifts);
+  findUses(memory, problem, routing, numbers);
+}
 
+void HoseBook::findUses(Memory& memory, const HoseProblem& problem, const HoseRouting& routing,
+                        const IdVec<LoadId, std::uint32_t>& numbers) {
   Vec<double> shares(gains_.size(), 0, memory);
   Vec<std::size_t> users(gains_.size(), 0, memory);
   for (const PairRouting& pair : routing.pairs) {

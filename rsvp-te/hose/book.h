@@ -46,6 +46,8 @@ class HoseBook {
   [[nodiscard]] std::span<const Use> usesOf(NodeId from, NodeId to) const {
     return uses_[siteOf_[from] * siteCount_ + siteOf_[to]];
   }
+  void findUses(Memory& memory, const HoseProblem& problem, const HoseRouting& routing,
+                const IdVec<LoadId, std::uint32_t>& numbers);
   /// Calls `visit(failure, arc, amount)` once for each arc that a failure puts traffic on.
   template <class Visit>
   void forEachShift(const HoseLoads& loads, const Visit& visit) const;

@@ -145,18 +145,18 @@ Graph HoseProblem::connect(Memory& memory, std::span<const Step> hops) {
   const Graph& graph = topology_.graph();
   Vec<Graph::Arc> arcs(memory);
   Vec<ArcId> path(memory);
+  const auto isShut = [&](ArcId arc) { return arc != ArcId::none && topology_.capacity(arc) == Bandwidth(); };
   const auto add = [&](NodeId tail, NodeId head, Step step, const Step* guarded) {
     path.clear();
     if (guarded != nullptr) append(path, *guarded);
-    if (byTurns_ && step.first != ArcId::none) append(path, step);
+    const bool onward = byTurns_ && step.first != ArcId::none;
+    if (onward) append(path, step);
     if (guarded != nullptr) step.guard = guardOf(path);
-    const bool transit = guarded != nullptr && byTurns_ && step.first != ArcId::none;
+    const bool transit = guarded != nullptr && onward;
     // With --strict, a router that no detour can skip is no way through.
     const bool skipped = !transit || guards_[step.guard].key.merge != graph.head(guarded->last);
     if (step.guard != GuardId::none && (!guards_[step.guard].usable || (options_.strict && !skipped))) return;
-    for (const ArcId arc : {step.first, step.last}) {
-      if (arc != ArcId::none && topology_.capacity(arc) == Bandwidth()) return;
-    }
+    if (isShut(step.first) || isShut(step.last)) return;
     arcs.push_back({tail, head});
     steps_.push_back(step);
   };

@@ -60,6 +60,7 @@ struct LabelEntry {
   const Route* route = nullptr;
   std::span<const Label> labels{};
   std::size_t index = 0;
+  std::span<const LabelWatch> watches{};  // of an entry that has no route
 };
 
 class EntryMaker {
@@ -77,6 +78,7 @@ class EntryMaker {
   /// In the order of the primary. While the entry's own next hop works, the first of these that is down decides.
   template <class Visit>
   void forEachWatch(const LabelEntry& entry, const Visit& visit) const {
+    for (const LabelWatch& watch : entry.watches) visit(watch);
     if (entry.route == nullptr) return;
     std::size_t last = 0;
     for (const Backup& backup : entry.route->backups) last = backup.leave == entry.index ? backup.hop : last;

@@ -55,8 +55,9 @@ class LabelBook {
   /// Frees the labels of `gone`, except those that it shares with `staying`.
   void release(const LabelledLsp& gone, const LabelledLsp* staying);
 
-  /// For labels that are not an LSP's, during renewal. Returns `none` if the router has none left.
+  /// For labels that are not an LSP's. Returns `none` if the router has none left.
   Label keepOrTake(NodeId router, Label old);
+  void free(NodeId router, Label label) { spaces_[router].free(label); }
 
   [[nodiscard]] bool inUse(NodeId router, Label label) const { return spaces_[router].inUse(label); }
   [[nodiscard]] bool sharedBackups() const { return sharedBackups_; }

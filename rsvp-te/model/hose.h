@@ -67,7 +67,16 @@ enum class HoseMethod : std::uint8_t {
   shortest,       // shortest paths, split evenly
 };
 
-enum class VpnPolicy : std::uint8_t { links, edge };
+enum class VpnPolicy : std::uint8_t {
+  links,
+  edge,
+  treeA,  // Liu, Sun and Chen's: the leanest tree, and no sharing between VPNs
+  treeB,  // with sharing
+  treeC,  // the best of every root's tree
+  tree,   // Switchback's own, which prices scarce capacity
+};
+
+constexpr bool usesTrees(VpnPolicy policy) { return policy >= VpnPolicy::treeA; }
 
 struct HoseOptions {
   static constexpr std::uint32_t kMostPaths = 16;

@@ -13,6 +13,13 @@ constexpr std::size_t kMaxLsps = 2'000'000;
 constexpr std::size_t kMaxSites = 512;
 constexpr std::size_t kMaxHoseDetours = 200'000;
 constexpr std::size_t kMaxVpns = 1'000'000;
+constexpr std::size_t kMaxSitesOnTree = 64;
+constexpr std::size_t kMaxDesignDemands = 200'000;
+constexpr std::size_t kMaxRoutersOfTree = 256;  // that send or receive, in a design
+constexpr std::size_t kMaxClasses = 256;
+constexpr std::size_t kMaxPeriods = 168;
+constexpr std::size_t kMaxCandidates = 10'000;
+constexpr double kMaxErlangs = 1e6;
 /// Link directions times failures. The ledger and the verifier take 8 bytes each for a cell.
 constexpr std::size_t kMaxLedgerCells = std::size_t{1} << 28;
 /// 1 Pbit/s, so that loads stay far from the range of 64 bits.

@@ -10,6 +10,9 @@
 
 namespace swb {
 
+enum class LinkId : std::uint32_t { none = UINT32_MAX };
+using Links = Vec<LinkId>;
+
 struct Failure {
   enum class Kind : std::uint8_t { none, link, arc, srlg, lan, node };
   Kind kind = Kind::none;

@@ -27,6 +27,7 @@ Plan::Plan(Memory& memory, SharedTopology topology, const PlanSettings& settings
       labels_(pool_, *topology_,
               {settings.labels, topology_->findNode(settings.router), options_.scheme == Scheme::facility},
               old != nullptr ? &old->labels_ : nullptr),
+      merged_(pool_, *topology_, labels_),
       lsps_(pool_),
       prefixes_(pool_),
       demand_(pool_),
@@ -139,7 +140,7 @@ void Plan::commit(std::string_view name, Lsp& fresh, Lsp* slot, Follower& follow
     books_->protector.forget(old->outcome.routes);
     dropPrefix(*old);
   }
-  follower.follow(old, &fresh);
+  follower.follow();
   bounds_ = {bounds_.upper + fresh.request.revenue()};
   *slot = std::move(fresh);
   if (!newLsp.empty()) lsps_.insert(newLsp.extract(newLsp.begin()));
@@ -155,45 +156,10 @@ bool Plan::remove(std::string_view name, Follower& follower) {
     for (const Route& route : lsp.outcome.routes) books_->verifier.remove(route);
     labels_.release(lsp.labelled(), nullptr);
     dropPrefix(lsp);
-    follower.follow(&lsp, nullptr);
+    follower.follow();
   }
   lsps_.erase(found);
   bounds_.unprotected.reset();
-  return true;
-}
-
-const Vpn* Plan::findVpn(std::string_view name) const {
-  const auto found = vpns_.find(name);
-  return found == vpns_.end() ? nullptr : &found->second;
-}
-
-const Vpn& Plan::admitVpn(std::string_view name, std::span<const SiteSpec> sites, bool trial) {
-  const Place place{"vpn", Place::kAlone, name};
-  checkName(place, "name", name);
-  checkSites(place, sites);
-  if (sites.size() < 2) throw InputError(place, "it has fewer than two sites");
-  const auto found = vpns_.find(name);
-  if (found == vpns_.end() && vpns_.size() >= kMaxVpns)
-    throw InputError(place, "there are already ", kMaxVpns, " VPNs");
-  // Made apart, so that nothing can fail once it has its reservation.
-  asked_.clear();
-  Vpn& fresh = asked_.try_emplace(String(name, pool_), Vpn{SiteList(pool_, sites)}).first->second;
-  const bool holds = found != vpns_.end() && !found->second.rejection;
-  fresh.rejection = hose_->admit(place, fresh.sites, holds ? &found->second.sites : nullptr, trial);
-  if (fresh.rejection.cause == VpnRejection::Cause::unknownNode) {
-    throw InputError(place, "a site is at the unknown node ", Quoted{sites[fresh.rejection.site].node});
-  }
-  if (Text why; !fresh.rejection) fresh.exposed = hose_->describeExposure(fresh.sites, why);
-  if (fresh.rejection || trial) return fresh;
-  if (found != vpns_.end()) vpns_.erase(found);
-  return vpns_.insert(asked_.extract(asked_.begin())).position->second;
-}
-
-bool Plan::removeVpn(std::string_view name) {
-  const auto found = vpns_.find(name);
-  if (found == vpns_.end()) return false;
-  if (!found->second.rejection) hose_->release(found->second.sites);
-  vpns_.erase(found);
   return true;
 }
 

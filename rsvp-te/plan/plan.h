@@ -3,8 +3,10 @@
 #pragma once
 
 #include "rsvp-te/labels/entries.h"
+#include "rsvp-te/model/design.h"
+#include "rsvp-te/plan/hose_plan.h"
 #include "rsvp-te/plan/request.h"
-#include "rsvp-te/plan/vpns.h"
+#include "rsvp-te/plan/tree_plan.h"
 #include "rsvp-te/protect/planner.h"
 #include "rsvp-te/verify/verifier.h"
 #include "solver-lite/pool.h"
@@ -27,6 +29,15 @@ struct Lsp {
   NodeId head = NodeId::none;
 };
 
+struct PlannedDesign {
+  SharedBrief brief;
+  DesignOptions options;
+  unsigned effort;
+  bool finished;  // it was not cancelled
+  Design design;
+  Vec<LabelEntry> bindings;  // by demand
+};
+
 struct PlanSettings {
   Options options{};
   LabelBlock labels = LabelBlock::all();  // for `router`, and for routers that state none
@@ -35,14 +46,7 @@ struct PlanSettings {
 
 class Plan {
  public:
-  /// Lets forwarding state follow a single change, all or nothing.
-  class Follower {
-   public:
-    virtual ~Follower() = default;
-    /// May throw, which undoes the change. Either LSP is null if it is not carried.
-    virtual void prepare(const Lsp* /*before*/, const Lsp* /*after*/) {}
-    virtual void follow(const Lsp* /*before*/, const Lsp* /*after*/) noexcept {}
-  };
+  using Follower = FollowerOf<Lsp>;
 
   /// Replan fills it in.
   Plan(Memory& memory, SharedTopology topology, const PlanSettings& settings, const Plan* old);
@@ -71,18 +75,26 @@ class Plan {
 
   /// Null if the plan has no hose routing, or none that can be installed.
   [[nodiscard]] const HosePlan* hose() const { return hose_.get(); }
-  HosePlan* hose() { return hose_.get(); }
+  [[nodiscard]] bool admitsVpns() const { return hose_ || trees_; }
+  [[nodiscard]] const MergedLabels& mergedLabels() const { return merged_; }
   [[nodiscard]] const HoseLabels* hoseLabels() const { return hoseLabels_.get(); }
   [[nodiscard]] const Map<String, Vpn>& vpns() const { return vpns_; }
   [[nodiscard]] const Vpn* findVpn(std::string_view name) const;
   /// Adds the VPN or replaces the one with its name, and returns it as decided. That lasts until the next call.
   /// A rejection, an exception or a mere `trial` changes nothing.
-  const Vpn& admitVpn(std::string_view name, std::span<const SiteSpec> sites, bool trial);
-  bool removeVpn(std::string_view name);
+  const Vpn& admitVpn(std::string_view name, std::span<const SiteSpec> sites, bool trial,
+                      FollowerOf<PlacedTree>& follower);
+  bool removeVpn(std::string_view name, FollowerOf<PlacedTree>& follower);
+  /// Adds to `text` what can drop the traffic of a VPN that is not rejected, and returns whether anything can.
+  bool describeExposure(const Vpn& vpn, Text& text);
+
+  /// Null if none was asked for.
+  [[nodiscard]] const PlannedDesign* design() const { return design_.get(); }
 
  private:
+  friend class DesignReplan;
   friend class Replan;
-  friend class HoseReplan;
+  friend class VpnReplan;
 
   /// The parts whose size is links times failures. They are built by the job, not by the thread that starts it.
   struct Books {
@@ -98,12 +110,15 @@ class Plan {
   void verifyAlone(std::string_view name, const Demand& demand, const Outcome& outcome);
   /// Everything that can fail after `fresh` has its reservation and labels; then the swap with `slot`, if any.
   void commit(std::string_view name, Lsp& fresh, Lsp* slot, Follower& follower);
+  /// Decides `vpn`, in place of `old` if that is not null.
+  void decide(const Place& place, Vpn& vpn, Vpn* old, bool trial, FollowerOf<PlacedTree>& follower);
   void dropPrefix(const Lsp& lsp);
 
   Pool pool_;
   SharedTopology topology_;
   Options options_;
   LabelBook labels_;
+  MergedLabels merged_;
   Owned<Books> books_;
   Map<String, Lsp> lsps_;
   Map<PrefixKey, const Lsp*> prefixes_;  // of carried LSPs
@@ -111,6 +126,8 @@ class Plan {
   Bounds bounds_;
   Owned<HosePlan> hose_;
   Owned<HoseLabels> hoseLabels_;
+  Owned<TreePlan> trees_;
+  Owned<PlannedDesign> design_;
   bool hoseFinished_ = false;  // its search was not cut short
   Map<String, Vpn> vpns_;
   Map<String, Vpn> asked_;  // the latest request, unless it has joined the others

@@ -16,7 +16,8 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
                const LspChanges& changes)
     : scratch_(memory),
       plan_(makeOwned<Plan>(memory, memory, std::move(topology), settings.plan, old)),
-      hose_(scratch_, *plan_, settings.hose, settings.hoses, old, settings.strategy.fromScratch),
+      vpns_(scratch_, *plan_, settings.hose, settings.hoses, old, settings.strategy.fromScratch),
+      design_(scratch_, *plan_, settings.design, settings.brief, old, settings.strategy),
       strategy_(settings.strategy),
       spareLsps_(settings.spareLsps),
       items_(scratch_),
@@ -25,6 +26,7 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
   checkLedgerSize(plan_->topology(), plan_->options());
   Memory& pool = plan_->pool_;
   const auto arcs = mapArcs(scratch_, old != nullptr ? old->topology() : plan_->topology(), plan_->topology());
+  if (old != nullptr) plan_->merged_.recall(old->merged_, mapNodes(scratch_, old->topology(), plan_->topology()), arcs);
   forEachWanted(old, changes, [&](std::string_view name, const Request& request) {
     if (items_.size() == kMaxLsps) throw InputError("lsps: over the limit of ", kMaxLsps);
     const auto added = plan_->lsps_.try_emplace(plan_->lsps_.end(), String(name, pool), pool, Request(pool, request));
@@ -46,12 +48,16 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
 Owned<Plan> Replan::run(Crew& crew, Progress& progress, PlanSummary& summary) {
   plan_->books_ = makeOwned<Plan::Books>(plan_->pool_, plan_->pool_, plan_->topology(), plan_->options());
   const double unclaimed = resolve();
-  const double middle = !hose_.wanted() ? 0 : candidates_.empty() ? 1 : 0.5;
-  Stage first(progress, 0, middle);
-  hose_.begin(crew, first);
-  Stage second(progress, middle, 1);
-  Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, second);
-  hose_.finish(summary.weakenedVpns);
+  const double routing = vpns_.plansRouting() ? 1 : 0;
+  const double designing = routing + (design_.wanted() ? 1 : 0);
+  const double all = std::max(designing + (candidates_.empty() ? 0 : 1), 1.0);
+  Stage first(progress, 0, routing / all);
+  vpns_.begin(crew, first);
+  Stage second(progress, routing / all, designing / all);
+  design_.run(second);
+  Stage third(progress, designing / all, 1);
+  Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, third);
+  vpns_.finish(summary.weakenedVpns, third);
   bounds.upper += unclaimed;
   if (bounds.unprotected) *bounds.unprotected += unclaimed;
   plan_->bounds_ = bounds;
@@ -115,6 +121,7 @@ void Replan::label() {
     lsp.outcome.rejection = {.cause = Rejection::Cause::noLabel, .node = full};
   }
   book.finishRenewal();
+  plan_->merged_.forget();
 }
 
 void Replan::verify() {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "rsvp-te/plan/hose_replan.h"
+#include "rsvp-te/plan/design_replan.h"
+#include "rsvp-te/plan/vpn_replan.h"
 
 namespace swb {
 
@@ -28,6 +29,8 @@ class Replan {
     std::size_t spareLsps = 0;  // how many admissions the plan keeps memory for
     std::optional<HoseSettings> hose{};
     const Hoses* hoses = nullptr;
+    std::optional<DesignOptions> design{};
+    SharedBrief brief{};
   };
 
   Replan(Memory& memory, SharedTopology topology, const Settings& settings, const Plan* old, const LspChanges& changes);
@@ -35,7 +38,7 @@ class Replan {
   /// Call it once. Throws InternalError rather than return a plan that has not passed the verifier.
   Owned<Plan> run(Crew& crew, Progress& progress, PlanSummary& summary);
   /// Whether it has work for a crew.
-  [[nodiscard]] bool sharesWork() const { return hose_.wanted(); }
+  [[nodiscard]] bool sharesWork() const { return vpns_.plansRouting(); }
 
  private:
   /// An LSP's place in the old plan, in the new topology's ids.
@@ -61,7 +64,8 @@ class Replan {
 
   Pool scratch_;
   Owned<Plan> plan_;
-  HoseReplan hose_;
+  VpnReplan vpns_;
+  DesignReplan design_;
   Strategy strategy_;
   std::size_t spareLsps_;
   Vec<Item> items_;  // in name order

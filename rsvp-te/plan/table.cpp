@@ -4,8 +4,7 @@
 
 namespace swb {
 
-Vec<TableRow> tableOf(Memory& memory, const Plan& plan, NodeId router) {
-  Vec<TableRow> rows(memory);
+Table::Table(Memory& memory, const Plan& plan, NodeId router) : rows(memory), watches(memory) {
   Map<Label, bool> bypasses(memory);
   for (const auto& named : plan.lsps()) {
     if (!named.second.carried()) continue;
@@ -21,10 +20,24 @@ Vec<TableRow> tableOf(Memory& memory, const Plan& plan, NodeId router) {
   Vec<std::pair<LabelEntry, NodeId>> hose(memory);
   if (plan.hoseLabels() != nullptr) plan.hoseLabels()->entriesOf(router, hose);
   for (const auto& [entry, site] : hose) rows.push_back({.entry = entry, .site = site});
+  for (const auto& [key, shared] : plan.mergedLabels().all()) {
+    if (plan.mergedLabels().routerOf(shared.entry) == router) rows.push_back({shared.entry});
+  }
+  const auto fresh = [&]() -> Vec<LabelWatch>& { return watches.emplace_back(memory); };
+  for (const auto& named : plan.vpns()) {
+    if (!named.second.tree) continue;
+    forEachBinding(plan, *named.second.tree, router, fresh,
+                   [&](const TableRow& row) { rows.emplace_back(row).vpn = named.first; });
+  }
+  for (std::size_t i = 0; plan.design() != nullptr && i < plan.design()->bindings.size(); ++i) {
+    const LabelEntry& entry = plan.design()->bindings[i];
+    const VpnDemand& demand = plan.design()->brief->demands[i];
+    if (entry.in != Label::none && plan.mergedLabels().routerOf(entry) == router)
+      rows.push_back({.entry = entry, .site = plan.topology().findNode(demand.to), .demand = &demand});
+  }
   std::sort(rows.begin(), rows.end(), [](const TableRow& x, const TableRow& y) {
     return x.prefix != y.prefix ? x.prefix < y.prefix : x.entry.in < y.entry.in;
   });
-  return rows;
 }
 
 }  // namespace swb

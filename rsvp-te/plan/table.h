@@ -8,9 +8,11 @@ namespace swb {
 
 struct TableRow {
   LabelEntry entry;
-  std::optional<Prefix> prefix{};  // if set, the row is the IP route beside the binding label's entry
-  std::string_view lsp{};          // empty for a bypass
-  NodeId site = NodeId::none;      // for the binding label of a pair of hose sites: the far one
+  std::optional<Prefix> prefix{};     // if set, the row is the IP route beside the binding label's entry
+  std::string_view lsp{};             // empty for a bypass
+  NodeId site = NodeId::none;         // for a binding label that is not an LSP's: where it leads
+  std::string_view vpn{};             // if that is over a VPN's own tree
+  const VpnDemand* demand = nullptr;  // if that is over a designed tree
 };
 
 /// Calls `visit` with each row that a carried LSP needs at `router`, leaving `lsp` empty.
@@ -38,7 +40,37 @@ void forEachRow(const Plan& plan, const Lsp& lsp, NodeId router, const Visit& vi
   }
 }
 
-/// Label rows in order of label, then IP rows in order of prefix.
-Vec<TableRow> tableOf(Memory& memory, const Plan& plan, NodeId router);
+/// Calls `visit` with the binding labels of a VPN at `router`. Each row refers to `watches()`, an empty list.
+template <class Watches, class Visit>
+void forEachBinding(const Plan& plan, const PlacedTree& tree, NodeId router, const Watches& watches,
+                    const Visit& visit) {
+  for (const NodeId site : tree.labels.sites()) {
+    if (tree.labels.binding(router, site) == Label::none) continue;
+    visit(TableRow{.entry = tree.labels.entryOf(plan.topology(), tree.paths, router, site, watches()), .site = site});
+  }
+}
+
+/// Calls `visit` with each row that a VPN's tree needs at `router`. A row lasts only for that call.
+template <class Visit>
+void forEachRow(const Plan& plan, const PlacedTree& tree, NodeId router, const Visit& visit) {
+  Vec<LabelWatch> watches(tree.sites.get_allocator());
+  const auto fresh = [&]() -> Vec<LabelWatch>& {
+    watches.clear();
+    return watches;
+  };
+  forEachBinding(plan, tree, router, fresh, visit);
+  for (const auto shared : tree.labels.held().labels) {
+    if (plan.mergedLabels().routerOf(shared->second.entry) == router) visit(TableRow{shared->second.entry});
+  }
+}
+
+struct Table {
+  Table(Memory& memory, const Plan& plan, NodeId router);
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+
+  Vec<TableRow> rows;            // labels in order of label, then IP rows in order of prefix
+  Vec<Vec<LabelWatch>> watches;  // what the rows refer to
+};
 
 }  // namespace swb

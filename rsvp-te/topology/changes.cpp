@@ -28,6 +28,8 @@ void checkLink(const Place& place, const LinkSpec& link, const Names& nodes) {
   checkNumber(place, "reverseCapacity", link.reverseCapacity, kMaxRate);
   checkNumber(place, "metric", link.metric, kMaxMetric);
   checkNumber(place, "reverseMetric", link.reverseMetric, kMaxMetric);
+  checkNumber(place, "cost", link.cost, kMaxMetric);
+  checkNumber(place, "utilization", link.utilization, 1);
   if (link.srlgs.size() > kMaxSrlgsOfLink) throw InputError(place, "it has over ", kMaxSrlgsOfLink, " srlgs");
   for (const std::string_view group : link.srlgs) checkName(place, "a name in srlgs", group);
 }
@@ -73,6 +75,12 @@ SharedTopology applyChanges(Memory& memory, const Topology& old, const TopologyC
   checkCount("nodes", nodes.size(), kMaxNodes);
   checkCount("links", links.size(), kMaxLinks);
   return share(memory, nodes, links);
+}
+
+IdVec<NodeId, NodeId> mapNodes(Memory& memory, const Topology& old, const Topology& now) {
+  IdVec<NodeId, NodeId> map(memory);
+  for (const NodeSpec& node : old.nodes()) map.push_back(now.findNode(node.name));
+  return map;
 }
 
 IdVec<ArcId, ArcId> mapArcs(Memory& memory, const Topology& old, const Topology& now) {

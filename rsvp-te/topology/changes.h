@@ -21,6 +21,8 @@ SharedTopology emptyTopology(Memory& memory);
 /// A new topology: `old` after the removals, then with each node and link set by name. Throws InputError.
 SharedTopology applyChanges(Memory& memory, const Topology& old, const TopologyChanges& changes);
 
+/// Each node of `old` as the node of `now` with the same name, or `none`.
+IdVec<NodeId, NodeId> mapNodes(Memory& memory, const Topology& old, const Topology& now);
 /// Each arc of `old` as the arc of `now` with the same link name and ends, or `none` if that is gone or skipped.
 IdVec<ArcId, ArcId> mapArcs(Memory& memory, const Topology& old, const Topology& now);
 

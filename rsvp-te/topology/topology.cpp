@@ -47,7 +47,7 @@ void sortUnique(Vec<T>& items, std::size_t first) {
 bool LinkSpec::operator==(const LinkSpec& other) const {
   const auto fields = [](const LinkSpec& x) {
     return std::tie(x.name, x.a, x.b, x.capacity, x.reverseCapacity, x.metric, x.reverseMetric, x.adminGroups,
-                    x.oneSided, x.noNextHop);
+                    x.oneSided, x.noNextHop, x.cost, x.utilization);
   };
   return fields(*this) == fields(other) && std::ranges::equal(srlgs, other.srlgs);
 }

@@ -10,7 +10,6 @@
 
 namespace swb {
 
-enum class LinkId : std::uint32_t { none = UINT32_MAX };
 enum class SrlgId : std::uint32_t {};
 
 /// Link i has arcs 2i (a to b) and 2i+1.
@@ -39,6 +38,8 @@ struct LinkSpec {
   std::uint32_t adminGroups = 0;
   bool oneSided = false;
   bool noNextHop = false;
+  double cost = 1;         // of a Mbit/s, in a design
+  double utilization = 1;  // the part of the capacity that a design may fill
   bool operator==(const LinkSpec& other) const;
 };
 

@@ -222,7 +222,7 @@ using HeadEnd = Install;
 
 TEST_F(HeadEnd, SwitchesWhileAnyHopOfThePrimaryIsDown) {
   startAsA({"AB", "AE"}).update(network({"AB", "BC", "CD", "AE", "ED"}, {lsp("x", "AD", 1, {"AB", "BC", "CD"})}));
-  engine->plan({sizeof(swb_plan_options), 0, SWB_SCHEME_GR, 0, 0, 0, 0, nullptr});
+  engine->plan({sizeof(swb_plan_options), 0, SWB_SCHEME_GR, 0, 0, 0, 0, nullptr, nullptr});
   engine->repair("CD", "D");
   EXPECT_EQ(exitOf(binding()), "AE");
   EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
@@ -272,7 +272,7 @@ TEST_F(Install, ASplitLspSaysWhatItMaySendAndIsTheSameAfterARestart) {
   const auto planSplit = [&] {
     startAsA({"AB", "AB2", "AB3"}).update(network({"AB2", "AB3"}, {}, 3));
     engine->update(network({"AB"}, {lsp("x", "AB", 10, {"AB"})}));
-    return engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, 0, 0, 0, 0, 0, nullptr});
+    return engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, 0, 0, 0, 0, 0, nullptr, nullptr});
   };
   EXPECT_EQ(planSplit().partial, 1U);
   EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PARTIAL);

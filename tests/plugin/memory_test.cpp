@@ -40,7 +40,7 @@ TEST_F(Memory, WarmRepairRevertAndAdmissionAllocateNothingInTheProcess) {
   for (const std::uint32_t scheme :
        {SWB_SCHEME_EKFLR, SWB_SCHEME_FLR, SWB_SCHEME_RLR, SWB_SCHEME_LR, SWB_SCHEME_GR, SWB_SCHEME_UR}) {
     startAsA({"AB", "AC", "AD"}).update(network(kLinks, mesh("old")));
-    engine->plan({sizeof(swb_plan_options), SWB_PLAN_NODE, scheme, 0, 4, 0, 0, nullptr});
+    engine->plan({sizeof(swb_plan_options), SWB_PLAN_NODE, scheme, 0, 4, 0, 0, nullptr, nullptr});
     std::vector<swb_lsp> lsps = mesh("new");
     const std::uint64_t requests = kernel.changeRequests();
 
@@ -135,7 +135,7 @@ TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
       [&] { engine->update(withoutLink("AB")); },
       [&] { engine->plan(); },
       [&] {
-        engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, SWB_SCHEME_UR, 0, 0, 0, 0, nullptr});
+        engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, SWB_SCHEME_UR, 0, 0, 0, 0, nullptr, nullptr});
       },
       [&] { engine->plan(withHose()); },
       [&] {

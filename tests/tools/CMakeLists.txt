@@ -6,10 +6,11 @@ target_compile_definitions(swb_tools_test_support PRIVATE SWITCHBACK_COMMAND="$<
 target_compile_options(swb_tools_test_support PRIVATE -O0)
 
 switchback_test(tools_formats_test SOURCES input_test.cpp json_test.cpp LIBRARIES swb_tools_test_support ZLIB::ZLIB)
-switchback_test(tools_lab_test SOURCES hose_test.cpp lab_test.cpp LIBRARIES swb_tools_test_support swb_lab)
-switchback_test(tools_cli_test SOURCES baseline_test.cpp cli_test.cpp hose_cli_test.cpp verify_test.cpp
+switchback_test(tools_lab_test SOURCES design_test.cpp hose_test.cpp lab_test.cpp vpn_tree_test.cpp
+                LIBRARIES swb_tools_test_support swb_lab)
+switchback_test(tools_cli_test SOURCES baseline_test.cpp cli_test.cpp hose_cli_test.cpp trees_cli_test.cpp verify_test.cpp
                 LIBRARIES swb_tools_test_support swb_bench_support)
-switchback_test(tools_oracle_test SOURCES hose_oracle_test.cpp oracle_test.cpp
+switchback_test(tools_oracle_test SOURCES oracle_test.cpp vpn_oracle_test.cpp
                 LIBRARIES swb_tools_test_support swb_bench_support LABEL oracle)
 add_dependencies(tools_cli_test switchback_cli)
 add_dependencies(tools_oracle_test switchback_cli)

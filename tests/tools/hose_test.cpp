@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include "tests/tools/lab_checks.h"
 #include "tests/tools/networks.h"
-#include "tools/lab/lab.h"
 
 namespace swb::tools {
 namespace {
@@ -42,11 +42,6 @@ struct Case {
   swb_plan_options options = test::planOptions();
   swb_hose_options hose = switchback::make<swb_hose_options>();
 };
-
-void expectPassed(const LabReport& report) {
-  for (const auto& loss : report.firstLosses) ADD_FAILURE() << loss.lsp << ", " << loss.when << ": " << loss.cause;
-  for (const auto& overload : report.firstOverloads) ADD_FAILURE() << overload.when << " overloads " << overload.link;
-}
 
 TEST(Hose, TheDefaultMethodBracketsTheExactOptimumWithinItsGap) {
   for (uint32_t seed = 0; seed < 90; ++seed) {
@@ -109,8 +104,8 @@ TEST(Hose, TheLabNoticesAMissingRouteAndASkewedSplit) {
   lab.update(test::parseNetwork(network).update());
   lab.deploy(each.options);
   ASSERT_TRUE(lab.run().passed());
-  shim::MockKernel& kernel = lab.pairs().at(0).head->kernel();
-  const shim::Key binding = shim::Key::ofLabel(lab.pairs().at(0).bindingLabel);
+  shim::MockKernel& kernel = lab.customers().at(0).pairs.at(0).head->kernel();
+  const shim::Key binding = shim::Key::ofLabel(lab.customers().at(0).pairs.at(0).bindingLabel);
   shim::MockRoute skewed = *kernel.find(binding);
   skewed.hops.resize(1);
   kernel.putRoute(binding, skewed);

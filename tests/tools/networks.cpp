@@ -144,7 +144,7 @@ tools::FlatMessage parseUpdate(const std::string& json) {
   using switchback::schema::Update;
   const tools::JsonDocument document({"update.json", json});
   tools::FlatMessage message(tools::wordsNeeded(document, capnp::Schema::from<Update>()));
-  readJson(document, message.initRoot<Update>(), {[](const std::string& warning) { ADD_FAILURE() << warning; }, {}});
+  readJson(document, message.initRoot<Update>(), [](const std::string& warning) { ADD_FAILURE() << warning; });
   return message;
 }
 
@@ -163,5 +163,11 @@ double numberIn(const std::string& json, const std::string& key) {
 }
 
 std::string randomNetwork(uint32_t seed, Features features) { return RandomNetwork(seed, features).json(); }
+
+unsigned routersIn(const std::string& network) {
+  unsigned count = 0;
+  while (network.find(fmt::format(R"("name": "R{}")", count)) != std::string::npos) ++count;
+  return count;
+}
 
 }  // namespace swb::test

@@ -37,4 +37,7 @@ enum class Features { Contract, Extended, Symmetric };
 /// without a path, and hoses at R0, R1, R2 and some more. A seed gives the same network everywhere.
 std::string randomNetwork(uint32_t seed, Features features);
 
+/// The number of routers in such a network.
+unsigned routersIn(const std::string& network);
+
 }  // namespace swb::test

@@ -28,5 +28,8 @@ void registerSchemeStudy();
 void registerHoseBenchmarks();
 /// Chu and Lea's experiments.
 void registerHoseStudy();
+/// Liu, Sun and Chen's simulations.
+void registerTreeStudy();
+void registerDesignBenchmarks();
 
 }  // namespace swb::tools

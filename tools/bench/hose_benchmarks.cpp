@@ -99,10 +99,10 @@ void benchEightPaths(benchmark::State& state) {
   state.counters["worst_pct"] = std::ranges::min(shares);
 }
 
-void benchDecisions(benchmark::State& state, uint32_t policy) {
-  const RequestsFile requests(readInput(casesDir() / "requests-att.json"), {});
+void benchDecisions(benchmark::State& state, const std::string& name, uint32_t policy) {
+  const RequestsFile requests(readInput(casesDir() / ("requests-" + name + ".json")), {});
   switchback::Engine engine = singleThreadedEngine();
-  engine.update(readCase("hose-att.json").update());
+  engine.update(readCase("hose-" + name + ".json").update());
   auto hose = switchback::make<swb_hose_options>();
   hose.policy = policy;
   planHose(engine, hose);
@@ -129,8 +129,12 @@ void registerHoseBenchmarks() {
         benchmark::RegisterBenchmark("Hose/eight_paths", benchEightPaths)}) {
     added->Iterations(1)->Unit(benchmark::kSecond);
   }
-  benchmark::RegisterBenchmark("Vpn/att/edge", benchDecisions, SWB_POLICY_EDGE)->Iterations(20);
-  benchmark::RegisterBenchmark("Vpn/att/links", benchDecisions, SWB_POLICY_LINKS)->Iterations(20);
+  for (const std::string name : {"att", "random-20"}) {
+    uint32_t policy = SWB_POLICY_LINKS;
+    for (const char* word : {"links", "edge", "tree", "tree-a", "tree-b", "tree-c"})
+      benchmark::RegisterBenchmark(fmt::format("Vpn/{}/{}", name, word).c_str(), benchDecisions, name, policy++)
+          ->Iterations(10);
+  }
 }
 
 }  // namespace swb::tools

@@ -5,10 +5,10 @@
 #include <cmath>
 #include <map>
 #include <random>
-#include <set>
 
 #include "tools/bench/benchmarks.h"
 #include "tools/bench/cases.h"
+#include "tools/bench/generated.h"
 
 namespace swb::tools {
 namespace {
@@ -21,33 +21,22 @@ struct Shape {
   unsigned sites;
 };
 
-/// A ring with random chords, so that no link is a bridge. A site's hose is the capacity of its links.
+/// A site's hose is the capacity of its links.
 NetworkFile randomNetwork(Shape shape, unsigned seed) {
   std::mt19937 random(seed);
-  std::set<std::pair<unsigned, unsigned>> ends;
-  while (ends.size() < shape.links) {
-    const bool ring = ends.size() < shape.routers;
-    const auto a = static_cast<unsigned>(ring ? ends.size() : random() % shape.routers);
-    const auto b = static_cast<unsigned>((ring ? a + 1 : random()) % shape.routers);
-    if (a != b) ends.insert(std::minmax(a, b));
-  }
   std::vector<unsigned> degree(shape.routers);
   std::vector<std::string> links;
-  for (const auto& [a, b] : ends) {
-    links.push_back(fmt::format(R"({{"name":"{0}-{1}","a":"{0}","b":"{1}","capacity":100}})", a, b));
+  for (const auto& [a, b] : ringWithChords(shape.routers, shape.links, random)) {
+    links.push_back(linkJson(a, b, 100));
     ++degree[a];
     ++degree[b];
   }
-  std::vector<std::string> nodes;
   std::vector<std::string> hoses;
   for (unsigned router = 0; router < shape.routers; ++router) {
-    nodes.push_back(fmt::format(R"({{"name":"{}"}})", router));
     if (random() % (shape.routers - router) >= shape.sites - hoses.size()) continue;
     hoses.push_back(fmt::format(R"({{"node":"{0}","ingress":{1},"egress":{1}}})", router, 100 * degree[router]));
   }
-  return {{"generated", fmt::format(R"({{"nodes":[{}],"links":[{}],"hoses":[{}]}})", fmt::join(nodes, ","),
-                                    fmt::join(links, ","), fmt::join(hoses, ","))},
-          {}};
+  return generatedNetwork(shape.routers, links, "hoses", hoses);
 }
 
 /// Each method's mean theta, in per cent of the one without protection.

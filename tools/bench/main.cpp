@@ -34,6 +34,8 @@ void registerBenchmarks() {
   registerSchemeStudy();
   registerHoseBenchmarks();
   registerHoseStudy();
+  registerTreeStudy();
+  registerDesignBenchmarks();
   add("Netlib/feasible", benchNetlib, true)->Iterations(1);
   add("Netlib/infeasible", benchNetlib, false)->Iterations(1);
 }

@@ -14,26 +14,25 @@ namespace {
 
 namespace schema = switchback::schema;
 
-void decide(switchback::Engine& engine, const RequestsFile& requests,
+void copyTree(switchback::Bytes message, schema::Admissions::Decision::Builder out) {
+  const MessageView<schema::PlannedVpn> vpn(message);
+  out.setTree(vpn.root().getTree());
+  out.setRepairs(vpn.root().getRepairs());
+  if (vpn.root().hasExposedTo()) out.setExposedTo(vpn.root().getExposedTo());
+}
+
+void decide(switchback::Engine& engine, const RequestsFile& requests, bool trees,
             capnp::List<schema::Admissions::Decision>::Builder out) {
   unsigned next = 0;
   for (const RequestsFile::Event& event : requests.events()) {
-    try {
-      if (event.removes) {
-        engine.removeVpn(event.name);
-        continue;
-      }
-      const swb_vpn_status status = engine.admit(event.vpn());
-      auto decision = out[next++];
-      decision.setName(event.name);
-      decision.setAccepted(status.state != SWB_VPN_REJECTED);
-      if (status.state != SWB_VPN_PROTECTED) decision.setReason(status.reason);
-      if (status.state == SWB_VPN_REJECTED) decision.setFraction(status.fraction);
-    } catch (const switchback::Error& error) {
-      if (error.status() == SWB_ERR_INVALID) requests.fail(event, error.what());
-      // Removing a VPN that was rejected does nothing.
-      if (error.status() != SWB_ERR_NOT_FOUND) throw;
-    }
+    const std::optional<swb_vpn_status> status = requests.apply(event, engine);
+    if (!status) continue;
+    auto decision = out[next++];
+    decision.setName(event.name);
+    decision.setAccepted(status->state != SWB_VPN_REJECTED);
+    if (status->state != SWB_VPN_PROTECTED) decision.setReason(status->reason);
+    if (!decision.getAccepted()) decision.setFraction(status->fraction);
+    if (decision.getAccepted() && trees) copyTree(engine.exportVpn(event.name).bytes(), decision);
   }
 }
 
@@ -43,9 +42,9 @@ void printSummary(schema::Admissions::Reader result, Output& out) {
     if (decision.hasReason()) flawed[decision.getAccepted() ? 1 : 0].push_back(decision);
   }
   const std::size_t accepted = result.getDecisions().size() - flawed[0].size();
-  out.line("Accepted {} of {}: {} protected, {} exposed. Theta {:.6g}.", accepted,
-           counted(result.getDecisions().size(), "request"), accepted - flawed[1].size(), flawed[1].size(),
-           result.getRouting().getTheta());
+  out.line("Accepted {} of {}: {} protected, {} exposed.{}", accepted, counted(result.getDecisions().size(), "request"),
+           accepted - flawed[1].size(), flawed[1].size(),
+           result.hasRouting() ? fmt::format(" Theta {:.6g}.", result.getRouting().getTheta()) : "");
   const auto reason = [](auto decision) { return view(decision.getReason()); };
   printFirst(out, "Rejected", flawed[0], reason);
   printFirst(out, "Exposed", flawed[1], reason);
@@ -62,8 +61,9 @@ ExitStatus runAdmit(const PlanArguments& arguments, Output& out) {
   capnp::MallocMessageBuilder message;
   auto result = message.initRoot<schema::Admissions>();
   const auto adds = std::ranges::count(requests.events(), false, &RequestsFile::Event::removes);
-  result.setRouting(MessageView<schema::Plan>(engine.exportPlan().bytes()).root().getHose());
-  decide(engine, requests, result.initDecisions(static_cast<unsigned>(adds)));
+  const bool trees = arguments.hose.policy >= SWB_POLICY_TREE;
+  if (!trees) result.setRouting(MessageView<schema::Plan>(engine.exportPlan().bytes()).root().getHose());
+  decide(engine, requests, trees, result.initDecisions(static_cast<unsigned>(adds)));
   arguments.json ? writeJson(result.asReader(), out) : printSummary(result.asReader(), out);
   return ExitStatus::Done;
 }

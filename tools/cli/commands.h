@@ -16,6 +16,7 @@ struct PlanArguments {
   std::string network;
   swb_plan_options options = switchback::make<swb_plan_options>();
   swb_hose_options hose = switchback::make<swb_hose_options>();
+  swb_design_options design = switchback::make<swb_design_options>();
   std::string requests;
   bool json = false;
 
@@ -23,6 +24,11 @@ struct PlanArguments {
   [[nodiscard]] swb_plan_options withHose() const {
     swb_plan_options all = options;
     all.hose = &hose;
+    return all;
+  }
+  [[nodiscard]] swb_plan_options withDesign() const {
+    swb_plan_options all = options;
+    all.design = &design;
     return all;
   }
 };
@@ -35,6 +41,7 @@ struct TraceArguments {
 ExitStatus runProtect(const PlanArguments& arguments, Output& out);
 ExitStatus runHose(const PlanArguments& arguments, Output& out);
 ExitStatus runAdmit(const PlanArguments& arguments, Output& out);
+ExitStatus runDesign(const PlanArguments& arguments, Output& out);
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out);
 ExitStatus runLp(const std::string& path, bool json, Output& out);

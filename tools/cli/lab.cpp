@@ -7,6 +7,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/common.h"
 #include "tools/formats/json_writer.h"
+#include "tools/formats/requests_file.h"
 
 namespace swb::tools {
 namespace {
@@ -122,9 +123,15 @@ void printSummary(const Trace& trace, const TraceArguments& arguments, Output& o
 }  // namespace
 
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out) {
+  checkOneInput({arguments.network, arguments.requests});
   Lab lab;
   readNetwork(arguments.network).describeTo(lab);
   lab.deploy(arguments.options);
+  if (!arguments.requests.empty()) {
+    const RequestsFile requests(readInput(arguments.requests), warn);
+    for (const RequestsFile::Event& event : requests.events()) requests.apply(event, lab.planner());
+    lab.deploy(arguments.options);
+  }
   if (trace.lsp) {
     const Trace result = lab.trace(*trace.lsp, trace.failure);
     arguments.json ? printJson(result, trace, out) : printSummary(result, trace, out);

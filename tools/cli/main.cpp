@@ -12,21 +12,29 @@
 namespace swb::tools {
 namespace {
 
-void addPlanFlag(CLI::App& command, const char* name, uint32_t flag, swb_plan_options& options, const char* help) {
-  command.add_flag_callback(
+template <class Options>
+CLI::Option* addPlanFlag(CLI::App& command, const char* name, uint32_t flag, Options& options, const char* help) {
+  return command.add_flag_callback(
       name, [&options, flag] { options.flags |= flag; }, help);
 }
 
 using Choices = std::vector<std::pair<std::string, uint32_t>>;
 
-void addChoice(CLI::App& command, const char* name, uint32_t& field, const Choices& choices, const char* help) {
+CLI::Option* addChoice(CLI::App& command, const char* name, uint32_t& field, const Choices& choices, const char* help) {
   std::vector<std::string> names;
   names.reserve(choices.size());
   for (const auto& choice : choices) names.push_back(choice.first);
   const auto set = [&field, choices](const std::string& chosen) {
     field = std::ranges::find(choices, chosen, &Choices::value_type::first)->second;
   };
-  command.add_option_function<std::string>(name, set, help)->check(CLI::IsMember(names));
+  return command.add_option_function<std::string>(name, set, help)->check(CLI::IsMember(names));
+}
+
+Choices treePolicies() {
+  return {{"tree", SWB_POLICY_TREE},
+          {"tree-a", SWB_POLICY_TREE_A},
+          {"tree-b", SWB_POLICY_TREE_B},
+          {"tree-c", SWB_POLICY_TREE_C}};
 }
 
 /// With the failure model, which all of these commands have.
@@ -54,8 +62,6 @@ void addLspOptions(CLI::App& command, swb_plan_options& options) {
   addPlanFlag(command, "--split", SWB_PLAN_SPLIT, options, "Carry LSPs in part and over several paths");
   addPlanFlag(command, "--route-primaries", SWB_PLAN_ROUTE_PRIMARIES, options,
               "Choose the primaries too, whatever paths the LSPs state");
-  command.add_option("--effort", options.effort, "1 for the first valid plan, more for a better one (default 3)")
-      ->check(CLI::Range(1, 9));
   addPlanFlag(command, "--unprotected-bound", SWB_PLAN_UNPROTECTED_BOUND, options,
               "Also work out the most that the LSPs could earn with no protection");
 }
@@ -63,14 +69,60 @@ void addLspOptions(CLI::App& command, swb_plan_options& options) {
 void addHoseOptions(CLI::App& command, swb_hose_options& options) {
   command.add_option("--gap", options.gap, "Stop once theta is within this part of its bound (default 0.01)")
       ->check(CLI::Range(1e-6, 0.999));
-  command.add_option("--time-limit", options.time_limit, "Stop the search for theta after so many seconds")
-      ->check(CLI::Range(1e-3, 1e9));
   command
       .add_option("--max-paths", options.max_paths,
                   "The most paths of a pair or a detour, in shares that Linux can install")
       ->check(CLI::Range(1, 16));
-  command.add_flag_callback(
-      "--unprotected", [&options] { options.flags |= SWB_HOSE_UNPROTECTED; }, "Plan no detours");
+}
+
+/// Returns them, for a command that takes them only with another option.
+std::vector<CLI::Option*> addDesignOptions(CLI::App& command, swb_design_options& options) {
+  const auto setExtraHops = [&options](uint32_t hops) {
+    options.extra_hops = hops;
+    options.flags |= SWB_DESIGN_HAS_EXTRA_HOPS;
+  };
+  return {addPlanFlag(command, "--exact", SWB_DESIGN_EXACT, options,
+                      "Search until the optimum is proved, or for --time-limit (default 60)"),
+          addPlanFlag(command, "--protect", SWB_DESIGN_PROTECT, options, "Give the sink trees bypasses"),
+          addPlanFlag(command, "--no-aggregation", SWB_DESIGN_NO_AGGREGATION, options,
+                      "Each demand keeps its own effective bandwidth"),
+          addPlanFlag(command, "--full-mesh", SWB_DESIGN_FULL_MESH, options, "Each demand gets a path of its own"),
+          command.add_option("--max-path-hops", options.max_path_hops, "The most links in a demand's path")
+              ->check(CLI::Range(1, 1'000'000)),
+          command
+              .add_option_function<uint32_t>("--extra-hops", setExtraHops,
+                                             "The most links that it may have over its shortest path")
+              ->check(CLI::Range(0, 1'000'000)),
+          command.add_option("--candidates", options.candidates, "Choose each tree from so many with fewest links")
+              ->check(CLI::Range(1, 10'000))};
+}
+
+/// What the lab installs beside the LSPs.
+struct LabChoice {
+  bool hose = false;
+  bool design = false;
+};
+
+void addLabOptions(CLI::App& lab, PlanArguments& plan, TraceArguments& trace, LabChoice& choice) {
+  CLI::Option* traced = lab.add_option("--trace", trace.lsp, "Print one packet's labels at each hop of this LSP");
+  lab.add_option("--fail", trace.failure, "The failure to trace in, such as link:AB")->needs(traced);
+  CLI::Option* hose = lab.add_flag("--hose", choice.hose,
+                                   "Also install a hose routing, and send VPN packets (--max-paths 8 by default)");
+  for (const char* name : {"--gap", "--max-paths"}) lab.get_option(name)->needs(hose);
+  CLI::Option* requests =
+      lab.add_option("--requests", plan.requests, "Also admit these VPNs on trees, and install those that remain")
+          ->excludes(hose);
+  addChoice(lab, "--policy", plan.hose.policy, treePolicies(), "How their trees are chosen (default tree)")
+      ->needs(requests);
+  CLI::Option* design = lab.add_flag("--design", choice.design, "Also design and install sink trees");
+  for (CLI::Option* option : addDesignOptions(lab, plan.design)) option->needs(design);
+}
+
+void applyLabChoice(const LabChoice& choice, PlanArguments& plan) {
+  if (choice.hose && plan.hose.max_paths == 0) plan.hose.max_paths = 8;
+  if (!plan.requests.empty() && plan.hose.policy == SWB_POLICY_LINKS) plan.hose.policy = SWB_POLICY_TREE;
+  if (choice.hose || !plan.requests.empty()) plan.options.hose = &plan.hose;
+  if (choice.design) plan.options.design = &plan.design;
 }
 
 ExitStatus run(int argc, char** argv, Output& out) {
@@ -88,17 +140,40 @@ ExitStatus run(int argc, char** argv, Output& out) {
                             {"ni1", SWB_HOSE_METHOD_NI1},
                             {"ni2", SWB_HOSE_METHOD_NI2},
                             {"shortest", SWB_HOSE_METHOD_SHORTEST}};
-  const Choices policies{{"links", SWB_POLICY_LINKS}, {"edge", SWB_POLICY_EDGE}};
+  const Choices designMethods{{"best", SWB_DESIGN_METHOD_BEST},
+                              {"mcsta", SWB_DESIGN_METHOD_MCSTA},
+                              {"apl", SWB_DESIGN_METHOD_APL},
+                              {"spl", SWB_DESIGN_METHOD_SPL},
+                              {"dpl", SWB_DESIGN_METHOD_DPL}};
+  Choices policies = treePolicies();
+  policies.insert(policies.begin(), {{"links", SWB_POLICY_LINKS}, {"edge", SWB_POLICY_EDGE}});
   const char* const methodHelp = "Switchback's own, or a published one (default best)";
 
   PlanArguments plan;
   CLI::App& protect = addPlanCommand(app, "protect", "Choose which LSPs to carry, and their backups", plan);
   CLI::App& hose = addPlanCommand(app, "hose", "Find routes and detours for all traffic within the hoses", plan);
   CLI::App& admit = addPlanCommand(app, "admit", "Decide a stream of VPN requests", plan);
+  CLI::App& design = addPlanCommand(app, "design", "Find the cheapest trees for VPNs with known demands", plan);
   CLI::App& verify = addPlanCommand(app, "verify", "Replay a result in every failure", plan);
   CLI::App& lab = addPlanCommand(app, "lab", "Install a plan in mock kernels, break each element, send packets", plan);
   for (CLI::App* command : {&protect, &admit, &verify, &lab}) addLspOptions(*command, plan.options);
   for (CLI::App* command : {&hose, &admit, &verify, &lab}) addHoseOptions(*command, plan.hose);
+  for (CLI::App* command : {&design, &verify}) addDesignOptions(*command, plan.design);
+  for (CLI::App* command : {&hose, &admit, &verify})
+    addPlanFlag(*command, "--unprotected", SWB_HOSE_UNPROTECTED, plan.hose, "Plan no detours");
+  for (CLI::App* command : {&protect, &admit, &design, &verify, &lab}) {
+    command
+        ->add_option("--effort", plan.options.effort, "1 for the first valid plan, more for a better one (default 3)")
+        ->check(CLI::Range(1, 9));
+  }
+  for (CLI::App* command : {&hose, &admit, &design, &verify, &lab}) {
+    command
+        ->add_option("--time-limit", plan.hose.time_limit,
+                     "Stop the search for theta, or the exact design, after so many seconds")
+        ->check(CLI::Range(1e-3, 1e9));
+  }
+  design.get_option("--time-limit")->needs(design.get_option("--exact"));
+  addChoice(design, "--method", plan.design.method, designMethods, methodHelp);
   for (CLI::App* command : {&protect, &lab})
     addChoice(*command, "--method", plan.options.method, lspMethods, methodHelp);
   for (CLI::App* command : {&hose, &admit}) addChoice(*command, "--method", plan.hose.method, hoseMethods, methodHelp);
@@ -106,7 +181,7 @@ ExitStatus run(int argc, char** argv, Output& out) {
     command->add_option("--requests", plan.requests, "The VPN requests, or - for standard input")
         ->required(command == &admit);
     addChoice(*command, "--policy", plan.hose.policy, policies,
-              "Reserve on every link, or test the sites' routers only (default links)");
+              "Reserve on a hose routing, at every link or at the edge, or give each VPN a tree (default links)");
   }
 
   std::string result;
@@ -114,13 +189,8 @@ ExitStatus run(int argc, char** argv, Output& out) {
   verify.add_option("--method", "Has no bearing on the verdict")->expected(1);
 
   TraceArguments trace;
-  CLI::Option* traced = lab.add_option("--trace", trace.lsp, "Print one packet's labels at each hop of this LSP");
-  lab.add_option("--fail", trace.failure, "The failure to trace in, such as link:AB")->needs(traced);
-  bool withHose = false;
-  CLI::Option* hoseFlag =
-      lab.add_flag("--hose", withHose, "Also install a hose routing, and send VPN packets (--max-paths 8 by default)");
-  for (const char* name : {"--gap", "--time-limit", "--max-paths"}) lab.get_option(name)->needs(hoseFlag);
-  lab.remove_option(lab.get_option("--unprotected"));
+  LabChoice choice;
+  addLabOptions(lab, plan, trace, choice);
 
   std::string mps;
   CLI::App& lp = *app.add_subcommand("lp", "Solve a linear program");
@@ -137,12 +207,13 @@ ExitStatus run(int argc, char** argv, Output& out) {
   } catch (const CLI::ParseError& error) {
     throw std::invalid_argument(std::string(error.what()) + " (see --help)");
   }
+  plan.design.time_limit = plan.hose.time_limit;
   if (protect.parsed()) return runProtect(plan, out);
   if (verify.parsed()) return runVerify(plan, result, out);
   if (hose.parsed()) return runHose(plan, out);
   if (admit.parsed()) return runAdmit(plan, out);
-  if (withHose && plan.hose.max_paths == 0) plan.hose.max_paths = 8;
-  if (withHose) plan.options.hose = &plan.hose;
+  if (design.parsed()) return runDesign(plan, out);
+  applyLabChoice(choice, plan);
   if (lab.parsed()) return runLab(plan, trace, out);
   if (lp.parsed()) return runLp(mps, plan.json, out);
   std::fputs(app.help().c_str(), stderr);

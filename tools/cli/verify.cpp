@@ -27,10 +27,10 @@ void printJson(const swb_verdict& verdict, Output& out) {
   json.endObject();
 }
 
-void printSummary(const swb_verdict& verdict, ResultFile::Kind kind, Output& out) {
+void printSummary(const swb_verdict& verdict, ResultFile::Kind kind, bool trees, Output& out) {
   if (verdict.violation == nullptr && kind != ResultFile::Kind::Protect) {
-    return out.line("Valid in {}: {} of sites exposed.", counted(verdict.failures, "failure"),
-                    counted(verdict.exposed, "pair"));
+    return out.line("Valid in {}: {} exposed.", counted(verdict.failures, "failure"),
+                    trees ? counted(verdict.exposed, "tree") : counted(verdict.exposed, "pair") + " of sites");
   }
   if (verdict.violation == nullptr) {
     out.line("Valid in {}: revenue {:.9g}, {} exposed.", counted(verdict.failures, "failure"), verdict.revenue,
@@ -55,18 +55,19 @@ class AdmissionReplay {
     unsigned next = 0;
     for (const RequestsFile::Event& event : requests.events()) {
       if (verdict.violation != nullptr) return verdict;
+      schema::Admissions::Decision::Reader decision;
       if (!event.removes) {
         if (next == decisions.size() || view(decisions[next].getName()) != event.name) {
           return violated(verdict, fmt::format(R"(decision {} is not for VPN "{}")", next, event.name));
         }
-        const auto decision = decisions[next++];
+        decision = decisions[next++];
         if (!decision.getAccepted() && !decision.hasReason())
           return violated(verdict, fmt::format(R"(VPN "{}" is rejected without a reason)", event.name));
         if (!decision.getAccepted()) continue;
       }
       if (active_.contains(event.name) && latest_ != nullptr) verdict = verify(std::exchange(latest_, nullptr));
       active_.erase(event.name);
-      if (!event.removes) active_[latest_ = event.name] = &event;
+      if (!event.removes) active_[latest_ = event.name] = {&event, decision};
     }
     if (verdict.violation != nullptr) return verdict;
     if (next != decisions.size()) return violated(verdict, "there are more decisions than requests");
@@ -83,12 +84,16 @@ class AdmissionReplay {
   swb_verdict verify(std::string_view after) {
     capnp::MallocMessageBuilder message;
     auto plan = message.initRoot<schema::Plan>();
-    plan.setHose(result_.getRouting());
+    if (result_.hasRouting()) plan.setHose(result_.getRouting());
     auto vpns = plan.initVpns(static_cast<unsigned>(active_.size()));
     unsigned next = 0;
-    for (const auto& [name, event] : active_) {
+    for (const auto& [name, accepted] : active_) {
+      const auto& [event, decision] = accepted;
       auto vpn = vpns[next++];
       vpn.setName(event->name);
+      if (decision.hasTree()) vpn.setTree(decision.getTree());
+      vpn.setRepairs(decision.getRepairs());
+      vpn.setExposedTo(decision.getExposedTo());
       auto sites = vpn.initSites(static_cast<unsigned>(event->sites.size()));
       for (unsigned i = 0; i < sites.size(); ++i) {
         sites[i].setNode(event->sites[i].node);
@@ -104,7 +109,7 @@ class AdmissionReplay {
   switchback::Engine& engine_;
   swb_plan_options options_;
   schema::Admissions::Reader result_;
-  std::map<std::string_view, const RequestsFile::Event*> active_;
+  std::map<std::string_view, std::pair<const RequestsFile::Event*, schema::Admissions::Decision::Reader>> active_;
   const char* latest_ = nullptr;  // accepted since the last check
   std::string violation_;
 };
@@ -115,16 +120,19 @@ ExitStatus runVerify(const PlanArguments& arguments, const std::string& path, Ou
   checkOneInput({arguments.network, path, arguments.requests});
   switchback::Engine engine = engineFor(arguments.network);
   ResultFile result = readResult(readInput(path));
-  const auto report = [&](const swb_verdict& verdict) {
-    arguments.json ? printJson(verdict, out) : printSummary(verdict, result.kind, out);
+  const auto report = [&](const swb_verdict& verdict, bool trees) {
+    arguments.json ? printJson(verdict, out) : printSummary(verdict, result.kind, trees, out);
     return verdict.violation == nullptr ? ExitStatus::Done : ExitStatus::Violation;
   };
+  if (result.kind == ResultFile::Kind::Design)
+    return report(engine.verify(arguments.withDesign(), result.message.bytes()), true);
   if (result.kind != ResultFile::Kind::Admit)
-    return report(engine.verify(arguments.withHose(), result.message.bytes()));
+    return report(engine.verify(arguments.withHose(), result.message.bytes()), false);
   if (arguments.requests.empty()) throw std::invalid_argument("a result of admit needs --requests");
   const MessageView<schema::Admissions> admissions(result.message.bytes());
   return report(
-      AdmissionReplay(engine, arguments.withHose(), admissions.root()).run({readInput(arguments.requests), warn}));
+      AdmissionReplay(engine, arguments.withHose(), admissions.root()).run({readInput(arguments.requests), warn}),
+      !admissions.root().hasRouting());
 }
 
 }  // namespace swb::tools

@@ -30,7 +30,7 @@ std::size_t largestStruct(capnp::Type type, std::set<uint64_t>& seen) {
 
 class Reader {
  public:
-  Reader(const JsonDocument& document, const UnknownFields& unknown) : document_(document), unknown_(unknown) {}
+  Reader(const JsonDocument& document, const Warn& warn) : document_(document), warn_(warn) {}
 
   void fillStruct(const JsonValue& object, DynamicStruct::Builder target) {
     expect(object, JsonKind::Object, "an object");
@@ -40,7 +40,7 @@ class Reader {
       const std::string_view name = document_.text(*key);
       const auto known = std::find_if(fields.begin(), fields.end(), [&](auto& field) { return field.name == name; });
       if (known == fields.end()) {
-        if (unknown_.warn) judgeUnknown(object, *key, target.getSchema());
+        if (warn_) judgeUnknown(object, *key, target.getSchema());
       } else if (value.kind != JsonKind::Null) {
         fillField(value, *known, target);
       }
@@ -168,8 +168,6 @@ class Reader {
 
   void judgeUnknown(const JsonValue& object, const JsonValue& key, capnp::StructSchema schema) {
     const std::string_view name = document_.text(key);
-    const std::string qualified = fmt::format("{}.{}", schema.getShortDisplayName().cStr(), name);
-    if (std::count(unknown_.expected.begin(), unknown_.expected.end(), qualified) != 0) return;
     // Ignoring "srlg" would leave a shared risk out, and call an LSP protected that is not.
     for (const SchemaField& field : fields_.of(schema)) {
       if (looksLike(name, field.name) && document_.find(object, field.name) == nullptr) {
@@ -177,12 +175,12 @@ class Reader {
       }
     }
     if (warned_.insert(name).second) {
-      unknown_.warn(fmt::format("{}:{}: ignoring the unknown field \"{:.80}\"", document_.name(), key.line, name));
+      warn_(fmt::format("{}:{}: ignoring the unknown field \"{:.80}\"", document_.name(), key.line, name));
     }
   }
 
   const JsonDocument& document_;
-  const UnknownFields& unknown_;
+  const Warn& warn_;
   SchemaFields fields_;
   std::set<std::string_view> warned_;
 };
@@ -202,8 +200,8 @@ std::size_t wordsNeeded(const JsonDocument& document, capnp::StructSchema schema
   return words;
 }
 
-void readJson(const JsonDocument& document, DynamicStruct::Builder target, const UnknownFields& unknown) {
-  Reader(document, unknown).fillStruct(document.root(), target);
+void readJson(const JsonDocument& document, DynamicStruct::Builder target, const Warn& warn) {
+  Reader(document, warn).fillStruct(document.root(), target);
 }
 
 }  // namespace swb::tools

@@ -6,8 +6,10 @@
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
+#include <string>
 #include <string_view>
 #include <switchback/switchback.hpp>
+#include <vector>
 
 namespace swb::tools {
 
@@ -60,5 +62,11 @@ inline switchback::Bytes bytesOf(kj::ArrayPtr<const capnp::word> words) {
 }
 
 inline std::string_view view(capnp::Text::Reader text) { return {text.cStr(), text.size()}; }
+
+inline std::vector<std::string> strings(capnp::List<capnp::Text>::Reader list) {
+  std::vector<std::string> copies;
+  for (const auto text : list) copies.emplace_back(view(text));
+  return copies;
+}
 
 }  // namespace swb::tools

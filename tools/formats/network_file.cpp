@@ -22,7 +22,7 @@ NetworkFile::NetworkFile(const JsonDocument& document, const Warn& warn)
                wordsNeeded(document, capnp::Schema::from<schema::Network>())) {
   auto update = message_.initRoot<schema::Update>();
   update.setReplace(true);
-  readJson(document, update.initSet(), {warn, {"Network.vpns", "Link.cost"}});
+  readJson(document, update.initSet(), warn);
   update_ = message_.bytes();
 
   const JsonValue& root = document.root();

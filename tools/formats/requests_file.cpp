@@ -14,7 +14,7 @@ RequestsFile::RequestsFile(const JsonDocument& document, const Warn& warn)
     : name_(document.name()),
       message_(1 + capnp::sizeInWords<Requests>() + wordsNeeded(document, capnp::Schema::from<Requests>())) {
   auto requests = message_.initRoot<Requests>();
-  readJson(document, requests, {warn, {}});
+  readJson(document, requests, warn);
   const JsonValue* list = document.find(document.root(), "events");
   if (list == nullptr) document.fail(document.root(), "the field \"events\" is missing");
   const JsonValue* item = list->first();
@@ -29,8 +29,16 @@ RequestsFile::RequestsFile(const JsonDocument& document, const Warn& warn)
   }
 }
 
-void RequestsFile::fail(const Event& event, const std::string& cause) const {
-  throw InputError(name_, event.line, cause);
+std::optional<swb_vpn_status> RequestsFile::apply(const Event& event, switchback::Engine& engine) const {
+  try {
+    if (!event.removes) return engine.admit(event.vpn());
+    engine.removeVpn(event.name);
+  } catch (const switchback::Error& error) {
+    if (error.status() == SWB_ERR_INVALID) throw InputError(name_, event.line, error.what());
+    // Removing a VPN that was rejected does nothing.
+    if (error.status() != SWB_ERR_NOT_FOUND) throw;
+  }
+  return std::nullopt;
 }
 
 }  // namespace swb::tools

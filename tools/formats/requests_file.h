@@ -26,8 +26,8 @@ class RequestsFile {
   RequestsFile(Input input, const Warn& warn) : RequestsFile(JsonDocument(std::move(input)), warn) {}
 
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
-  /// Throws an InputError at the event's line.
-  [[noreturn]] void fail(const Event& event, const std::string& cause) const;
+  /// Returns the decision on an event that adds. What is wrong with the event becomes an InputError at its line.
+  std::optional<swb_vpn_status> apply(const Event& event, switchback::Engine& engine) const;
 
  private:
   RequestsFile(const JsonDocument& document, const Warn& warn);

@@ -26,6 +26,10 @@ ResultFile readResult(Input input) {
     readJson(document, message.initRoot<Plan>().initHose());
     return {ResultFile::Kind::Hose, std::move(message)};
   }
+  if (has("trees")) {
+    readJson(document, message.initRoot<Plan>().initDesign());
+    return {ResultFile::Kind::Design, std::move(message)};
+  }
   readJson(document, message.initRoot<Plan>());
   return {ResultFile::Kind::Protect, std::move(message)};
 }

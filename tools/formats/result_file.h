@@ -7,7 +7,7 @@ namespace swb::tools {
 
 struct ResultFile {
   /// The output of `admit` is an Admissions message, and that of `protect` or `hose` a Plan message.
-  enum class Kind { Protect, Hose, Admit };
+  enum class Kind { Protect, Hose, Admit, Design };
 
   Kind kind;
   FlatMessage message;

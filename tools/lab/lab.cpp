@@ -29,16 +29,24 @@ std::string hostPrefix(shim::Ipv4 address) {
   return fmt::format("{}.{}.{}.{}/32", bits >> 24, bits >> 16 & 255, bits >> 8 & 255, bits & 255);
 }
 
-std::vector<std::string> strings(capnp::List<capnp::Text>::Reader list) {
-  std::vector<std::string> copies;
-  for (const auto text : list) copies.emplace_back(view(text));
-  return copies;
-}
-
 std::set<uint32_t> addressesOf(const std::vector<CarriedLsp>& lsps) {
   std::set<uint32_t> addresses;
   for (const CarriedLsp& lsp : lsps) addresses.insert(lsp.address.value);
   return addresses;
+}
+
+std::vector<SitePair> pairsInBoth(const std::vector<Customer>& before, const std::vector<Customer>& after) {
+  std::set<std::pair<const Router*, Binding>> staying;
+  for (const Customer& customer : after) {
+    for (const SitePair& pair : customer.pairs) staying.emplace(pair.head, pair.binding);
+  }
+  std::vector<SitePair> pairs;
+  for (const Customer& customer : before) {
+    std::ranges::copy_if(customer.pairs, std::back_inserter(pairs), [&](const SitePair& pair) {
+      return staying.contains({pair.head, pair.binding});
+    });
+  }
+  return pairs;
 }
 
 }  // namespace
@@ -99,39 +107,20 @@ LabReport Lab::deploy(const swb_plan_options& options) {
   for (const CarriedLsp& lsp : previous) {
     if (after.contains(lsp.address.value)) watched.push_back(&lsp);
   }
-  std::set<std::pair<std::string_view, std::string_view>> routed;
-  for (const auto pair : plan.root().getHose().getPairs()) {
-    if (pair.getRoutes().size() != 0) routed.emplace(view(pair.getFrom()), view(pair.getTo()));
+  std::vector<Customer> customers = customersOf(plan.root(), model_, fabric_);
+  LabReport report = install(watched, pairsInBoth(customers_, customers));
+  for (Customer& customer : customers) {
+    for (SitePair& pair : customer.pairs) {
+      attachVpn(*pair.tail);
+      pair.bindingLabel = pair.head->labelOf(pair.binding);
+    }
   }
-  std::erase_if(pairs_, [&](const SitePair& pair) { return !routed.contains({pair.head->name(), pair.tail->name()}); });
-  LabReport report = install(watched);
-  readHose(plan.root().getHose());
+  customers_ = std::move(customers);
   fabric_.unplugRetired();
   return report;
 }
 
-void Lab::readHose(schema::HoseRouting::Reader routing) {
-  pairs_.clear();
-  std::set<std::string> ends;
-  for (const auto pair : routing.getPairs()) {
-    if (pair.getRoutes().size() == 0) continue;
-    Router& head = fabric_.router(*ends.insert(pair.getFrom()).first);
-    Router& tail = fabric_.router(*ends.insert(pair.getTo()).first);
-    attachVpn(tail);
-    pairs_.push_back({&head, &tail, head.labelOfSite(tail.name()), strings(pair.getExposedTo())});
-  }
-  sites_.clear();
-  for (const std::string& name : ends) {
-    std::array<double, 2> hose = model_.hoses.empty() ? std::array<double, 2>{} : model_.hoses.at(name);
-    for (Arc arc = 0; arc < 2 * fabric_.cables().size() && model_.hoses.empty(); ++arc) {
-      const Cable& cable = fabric_.cables()[arc / 2];
-      if (!cable.retired && cable.link.ends[arc % 2] == name) hose[1] = hose[0] += cable.link.capacity[arc % 2];
-    }
-    sites_.push_back({&fabric_.router(name), routing.getTheta() * hose[0], routing.getTheta() * hose[1]});
-  }
-}
-
-LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
+LabReport Lab::install(const std::vector<const CarriedLsp*>& watched, const std::vector<SitePair>& pairs) {
   std::vector<Router*> routers;
   for (const auto& [name, node] : model_.nodes) {
     if (!node.isLan) routers.push_back(&fabric_.router(name));
@@ -139,7 +128,7 @@ LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
   LabReport report;
   report.carried = lsps_.size();
   const auto probeAfter = [&](const char* step, const Router& router) {
-    for (const SitePair& pair : pairs_) {
+    for (const SitePair& pair : pairs) {
       ++report.probes;
       const std::string loss = floodPair(fabric_, pair).loss;
       if (!loss.empty()) report.addLoss({pair.name(), fmt::format("{} at {}", step, router.name()), loss});
@@ -168,8 +157,8 @@ LabReport Lab::install(const std::vector<const CarriedLsp*>& watched) {
 
 LabReport Lab::run() {
   LabReport report = drill(fabric_, lsps_, failures_);
-  report.pairs = pairs_.size();
-  if (!pairs_.empty()) drillHose(fabric_, sites_, pairs_, failures_, report);
+  for (const Customer& customer : customers_) report.pairs += customer.pairs.size();
+  if (report.pairs != 0) drillVpns(fabric_, customers_, failures_, report);
   return report;
 }
 

@@ -10,10 +10,10 @@
 #include <vector>
 
 #include "tools/lab/fabric.h"
-#include "tools/lab/hose_drill.h"
 #include "tools/lab/network_model.h"
 #include "tools/lab/probe.h"
 #include "tools/lab/report.h"
+#include "tools/lab/vpn_drill.h"
 
 namespace swb::tools {
 
@@ -30,8 +30,9 @@ class Lab {
   /// Takes an Update message for the next deploy. Each LSP gets a /32 prefix of its own in place of any that it has.
   void update(switchback::Bytes message);
 
-  /// Plans, and installs stage by stage. After each router's step of each stage it probes the LSPs that are carried
-  /// both before and after, and reports on those probes. Links that the update removed work until the end.
+  /// Plans, and installs stage by stage. After each router's step of each stage it probes the LSPs and pairs of sites
+  /// that are carried both before and after, and reports on those probes. Links that the update removed work until the
+  /// end.
   LabReport deploy(const swb_plan_options& options);
 
   /// Tries every single failure on what is deployed.
@@ -45,22 +46,20 @@ class Lab {
   Fabric& fabric() { return fabric_; }
   switchback::Engine& planner() { return planner_; }
   const CarriedLsp& lsp(const std::string& name);
-  [[nodiscard]] const std::vector<SitePair>& pairs() const { return pairs_; }
+  [[nodiscard]] const std::vector<Customer>& customers() const { return customers_; }
   [[nodiscard]] const Failure& failure(const std::string& name) const;
 
  private:
   shim::Ipv4 addressOf(const std::string& lsp, const std::string& head, const std::string& tail);
   std::vector<CarriedLsp> carriedBy(switchback::schema::Plan::Reader plan);
-  void readHose(switchback::schema::HoseRouting::Reader routing);
-  LabReport install(const std::vector<const CarriedLsp*>& watched);
+  LabReport install(const std::vector<const CarriedLsp*>& watched, const std::vector<SitePair>& pairs);
 
   switchback::Engine planner_;
   NetworkModel model_;
   Fabric fabric_;
   std::map<std::tuple<std::string, std::string, std::string>, shim::Ipv4> addresses_;
   std::vector<CarriedLsp> lsps_;
-  std::vector<HoseSite> sites_;
-  std::vector<SitePair> pairs_;
+  std::vector<Customer> customers_;
   std::vector<Failure> failures_;
 };
 

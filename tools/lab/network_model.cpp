@@ -12,6 +12,7 @@ void NetworkModel::apply(switchback::schema::Update::Reader update) {
   }
   for (const auto name : update.getRemoveLinks()) links.erase(name);
   for (const auto name : update.getRemoveLsps()) lsps.erase(name);
+  for (const auto name : update.getRemoveVpns()) vpns.erase(name);
 
   const auto set = update.getSet();
   for (const auto node : set.getNodes()) nodes[node.getName()] = {node.getPseudonode()};
@@ -23,6 +24,13 @@ void NetworkModel::apply(switchback::schema::Update::Reader update) {
   }
   for (const auto lsp : set.getLsps()) lsps[lsp.getName()] = {lsp.getFrom(), lsp.getTo()};
   for (const auto hose : update.getSet().getHoses()) hoses[hose.getNode()] = {hose.getIngress(), hose.getEgress()};
+  for (const auto vpn : set.getVpns()) {
+    Vpn& entry = vpns[vpn.getName()] = {vpn.getConnection(), {}};
+    for (const auto demand : vpn.getDemands()) {
+      entry.sources[{demand.getTo(), demand.getClass(), demand.getPeriod()}][demand.getFrom()] =
+          std::isnan(demand.getBandwidth()) ? 0 : demand.getBandwidth();
+    }
+  }
 }
 
 }  // namespace swb::tools

@@ -23,6 +23,11 @@ struct NetworkModel {
     std::string head;
     std::string tail;
   };
+  struct Vpn {
+    switchback::schema::DesignVpn::Connection connection;
+    /// By egress, class and period: each source's bandwidth, which is 0 for a demand in erlangs.
+    std::map<std::array<std::string, 3>, std::map<std::string, double>> sources;
+  };
 
   /// The update must be one that an engine has accepted.
   void apply(switchback::schema::Update::Reader update);
@@ -30,6 +35,7 @@ struct NetworkModel {
   std::map<std::string, Node> nodes;
   std::map<std::string, Link> links;
   std::map<std::string, Lsp> lsps;
+  std::map<std::string, Vpn> vpns;                     ///< Of the design.
   std::map<std::string, std::array<double, 2>> hoses;  ///< Ingress and egress.
 };
 

@@ -56,7 +56,11 @@ void Router::loadTable(switchback::Bytes table) {
   siteLabels_.clear();
   const MessageView<switchback::schema::RouterTable> message(table);
   for (const auto entry : message.root().getEntries()) {
-    if (entry.hasSite()) siteLabels_[entry.getSite()] = shim::Label{entry.getInLabel()};
+    if (entry.hasSite()) {
+      const auto designed = entry.getDesigned();
+      siteLabels_[{entry.getSite(), entry.hasDesigned() ? designed.getVpn() : entry.getVpn(), entry.hasDesigned(),
+                   designed.getClass(), designed.getPeriod()}] = shim::Label{entry.getInLabel()};
+    }
     for (const auto watch : entry.getWatches()) watched_.emplace(view(watch.getLink()), view(watch.getNeighbor()));
   }
 }

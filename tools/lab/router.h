@@ -5,10 +5,23 @@
 #include <set>
 #include <string>
 #include <switchback/switchback.hpp>
+#include <tuple>
 
 #include "shim/mock/kernel.h"
 
 namespace swb::tools {
+
+/// What a label at a VPN's site leads to.
+struct Binding {
+  [[nodiscard]] auto tied() const { return std::tie(site, vpn, designed, trafficClass, period); }
+  bool operator<(const Binding& other) const { return tied() < other.tied(); }
+
+  std::string site;
+  std::string vpn{};  ///< Empty on the hose routing.
+  bool designed = false;
+  std::string trafficClass{};
+  std::string period{};
+};
 
 /// One emulated router: an engine that talks netlink to a mock kernel of its own.
 class Router {
@@ -28,8 +41,8 @@ class Router {
   [[nodiscard]] bool watches(const std::string& link, const Router& neighbor) const {
     return watched_.contains({link, neighbor.name()});
   }
-  /// In the latest table: the label that leads to this site over the hose routing.
-  [[nodiscard]] shim::Label labelOfSite(const std::string& site) const { return siteLabels_.at(site); }
+  /// In the latest table.
+  [[nodiscard]] shim::Label labelOf(const Binding& binding) const { return siteLabels_.at(binding); }
   void install(uint32_t stage);
   void repair(const std::string& link, const Router& neighbor);
   void revert(const std::string& link, const Router& neighbor);
@@ -43,7 +56,7 @@ class Router {
   uint32_t accessDevice_;
   switchback::Engine engine_;
   std::set<std::pair<std::string, std::string>> watched_;
-  std::map<std::string, shim::Label> siteLabels_;
+  std::map<Binding, shim::Label> siteLabels_;
 };
 
 }  // namespace swb::tools

@@ -107,7 +107,8 @@ typedef struct swb_node {
 enum {
   SWB_LINK_ASYMMETRIC = 1, /* read reverse_capacity and reverse_metric */
   SWB_LINK_ONLY_A_ADVERTISES = 2,
-  SWB_LINK_ONLY_B_ADVERTISES = 4
+  SWB_LINK_ONLY_B_ADVERTISES = 4,
+  SWB_LINK_HAS_COST = 8 /* read cost and utilization, which are otherwise 1 */
 };
 
 typedef struct swb_link {
@@ -123,6 +124,8 @@ typedef struct swb_link {
   size_t srlg_count;
   uint32_t admin_groups;
   uint32_t flags;
+  double cost;
+  double utilization;
 } swb_link;
 
 enum { SWB_LSP_HAS_REVENUE = 1 }; /* without it, the revenue is the bandwidth */
@@ -173,7 +176,7 @@ typedef struct swb_changes {
 
 /* Records changes for the next plan; the installed plan stays until then. Removing what is absent does nothing. */
 SWB_API swb_status swb_update(swb_engine* engine, const swb_changes* changes);
-/* The same, from an Update message. */
+/* The same, from an Update message, which can also describe the VPNs of a design. */
 SWB_API swb_status swb_update_message(swb_engine* engine, const void* update, size_t bytes);
 
 /* ---- Planning ---- */
@@ -214,7 +217,13 @@ enum {
 
 enum {
   SWB_POLICY_LINKS = 0, /* each VPN reserves its own worst case on every link */
-  SWB_POLICY_EDGE = 1   /* the hoses hold all that the LSPs leave, and a VPN is tested at its own routers only */
+  SWB_POLICY_EDGE = 1,  /* the hoses hold all that the LSPs leave, and a VPN is tested at its own routers only */
+  /* With the rest, each VPN gets a tree with repairs. There is no hose routing, and the other options have no effect.
+   */
+  SWB_POLICY_TREE = 2,   /* Switchback's own, which prices scarce capacity */
+  SWB_POLICY_TREE_A = 3, /* Liu, Sun and Chen's: the leanest tree, and VPNs share no bandwidth */
+  SWB_POLICY_TREE_B = 4, /* they share */
+  SWB_POLICY_TREE_C = 5  /* and each takes the best of every root's tree */
 };
 
 enum { SWB_HOSE_UNPROTECTED = 1 };
@@ -229,6 +238,33 @@ typedef struct swb_hose_options {
   double time_limit;  /* seconds; 0 for none */
 } swb_hose_options;
 
+enum {
+  SWB_DESIGN_METHOD_BEST = 0,
+  SWB_DESIGN_METHOD_MCSTA = 1, /* Srikitja's heuristic, and its three other orders */
+  SWB_DESIGN_METHOD_APL = 2,
+  SWB_DESIGN_METHOD_SPL = 3,
+  SWB_DESIGN_METHOD_DPL = 4
+};
+
+enum {
+  SWB_DESIGN_EXACT = 1,          /* search on until the optimum is proved, or the time is up */
+  SWB_DESIGN_NO_AGGREGATION = 2, /* each demand keeps its own effective bandwidth */
+  SWB_DESIGN_FULL_MESH = 4,      /* each demand gets a path of its own */
+  SWB_DESIGN_PROTECT = 8,        /* the sink trees get bypasses */
+  SWB_DESIGN_HAS_EXTRA_HOPS = 16
+};
+
+/* The VPNs and classes to design for come in Update messages. */
+typedef struct swb_design_options {
+  size_t size;
+  uint32_t flags;
+  uint32_t method;
+  uint32_t max_path_hops; /* links in a demand's path; 0 for no limit */
+  uint32_t extra_hops;    /* the most that it may have over its shortest path */
+  uint32_t candidates;    /* choose each tree from so many with fewest links; 0 for from all trees */
+  double time_limit;      /* seconds, with SWB_DESIGN_EXACT; 0 for 60 */
+} swb_design_options;
+
 typedef struct swb_plan_options {
   size_t size;
   uint32_t flags;
@@ -236,8 +272,9 @@ typedef struct swb_plan_options {
   uint32_t k;        /* for SWB_SCHEME_EKFLR; 0 for 2 */
   uint32_t max_hops; /* links in a backup; 0 for no limit */
   uint32_t method;
-  uint32_t effort;              /* 1 for the first valid plan, up to 9; 0 for 3 */
-  const swb_hose_options* hose; /* NULL: plan no routes for VPNs */
+  uint32_t effort;                  /* 1 for the first valid plan, up to 9; 0 for 3 */
+  const swb_hose_options* hose;     /* NULL: admit no VPNs */
+  const swb_design_options* design; /* NULL: design no sink trees */
 } swb_plan_options;
 
 /* Starts a plan and returns. One SWB_EVENT_PLAN follows, for the latest request. A change made meanwhile starts it
@@ -275,6 +312,8 @@ typedef struct swb_event {
   uint64_t moved;   /* carried before and now, with other primaries or backups */
   double theta;     /* of the hose routing; 0 without one */
   double theta_bound;
+  double design_cost;
+  uint64_t unplaced; /* demands of the design that have no tree */
 } swb_event;
 
 /* Readable when swb_next_event has work. Do not read or close it. -1 if the process is out of descriptors. */
@@ -349,6 +388,8 @@ typedef struct swb_message swb_message;
 
 /* The installed plan, as a Plan message. */
 SWB_API swb_status swb_export_plan(swb_engine* engine, swb_message** plan);
+/* One VPN of it, with its tree if it has one, as a PlannedVpn message. */
+SWB_API swb_status swb_export_vpn(swb_engine* engine, const char* name, swb_message** vpn);
 /* One router's entries in the installed plan, as a RouterTable message. */
 SWB_API swb_status swb_export_table(swb_engine* engine, const char* router, swb_message** table);
 SWB_API const void* swb_message_data(const swb_message* message, size_t* bytes);
@@ -359,13 +400,13 @@ typedef struct swb_verdict {
   size_t size;
   const char* violation; /* the first one; NULL if the plan is valid */
   double revenue;        /* recomputed */
-  uint64_t exposed;      /* LSPs and pairs of sites that some failure drops */
+  uint64_t exposed;      /* LSPs, pairs of sites and trees that some failure drops */
   uint64_t failures;
   uint64_t overloading_failures; /* those in which some link carries more than its capacity */
 } swb_verdict;
 
 /* Replays a Plan message from any source, in every failure of the network as last described.
- * A message with a hose routing may leave out the list of LSPs. */
+ * A message with a hose routing, VPNs or a design may leave out the list of LSPs. */
 SWB_API swb_status swb_verify(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
                               swb_verdict* verdict);
 
@@ -397,7 +438,7 @@ enum {
 SWB_API swb_status swb_install(swb_engine* engine, uint32_t stage);
 
 /* Moves traffic from a next hop to its backups, or back. A NULL neighbour means all of them on the link.
- * With SWB_SCHEME_GR and SWB_SCHEME_UR, report the hops of other routers too, by their link and far router.
+ * With SWB_SCHEME_GR, SWB_SCHEME_UR and VPN trees, report the hops of other routers too, by their link and far router.
  * SWB_ERR_NOT_FOUND then means that no installed entry watches the hop, and it is not remembered.
  * SWB_ERR_SYSTEM: the kernel refused some entries; the rest have moved. */
 SWB_API swb_status swb_repair(swb_engine* engine, const char* link, const char* neighbor);
@@ -434,6 +475,7 @@ typedef struct swb_api {
   swb_status (*admit_vpn)(swb_engine*, const swb_vpn*, swb_vpn_status*);
   swb_status (*remove_vpn)(swb_engine*, const char*);
   swb_status (*get_vpn)(swb_engine*, const char*, swb_vpn_status*);
+  swb_status (*export_vpn)(swb_engine*, const char*, swb_message**);
 } swb_api;
 
 /* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */

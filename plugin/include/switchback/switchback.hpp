@@ -96,6 +96,7 @@ class Engine {
   swb_vpn_status vpn(const char* name) { return fetch<swb_vpn_status>(swb_get_vpn, name); }
 
   Message exportPlan() { return take(swb_export_plan); }
+  Message exportVpn(const char* name) { return take(swb_export_vpn, name); }
   Message exportTable(const char* router) { return take(swb_export_table, router); }
   swb_verdict verify(const swb_plan_options& options, Bytes plan) {
     return fetch<swb_verdict>(swb_verify, &options, plan.data(), plan.size());

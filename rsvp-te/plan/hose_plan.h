@@ -3,30 +3,10 @@
 
 #include "rsvp-te/hose/book.h"
 #include "rsvp-te/labels/hose_labels.h"
-#include "rsvp-te/plan/sites.h"
+#include "rsvp-te/plan/vpn.h"
 #include "rsvp-te/verify/hose_verifier.h"
 
 namespace swb {
-
-struct VpnRejection {
-  enum class Cause : std::uint8_t { none, capacity, ingress, egress, unknownNode, notSite, noRoute, noRouting };
-
-  explicit operator bool() const { return cause != Cause::none; }
-  void describe(const Topology& topology, const SiteList& sites, Text& text) const;
-
-  Cause cause = Cause::none;
-  std::size_t site = 0;  // among the VPN's
-  std::size_t other = 0;
-  ArcId arc = ArcId::none;
-  Failure failure{};
-  double fraction = 0;  // the most of it that would fit
-};
-
-struct Vpn {
-  SiteList sites;
-  VpnRejection rejection{};
-  bool exposed = false;
-};
 
 /// A verified routing with the means to admit on it. Nothing here allocates after construction.
 class HosePlan {

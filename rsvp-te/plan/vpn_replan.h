@@ -1,4 +1,4 @@
-// The hose side of a Replan.
+// The side of a Replan that concerns admitted VPNs: the hose routing, or their trees.
 #pragma once
 
 #include "rsvp-te/plan/plan.h"
@@ -11,17 +11,17 @@ struct HoseSettings {
   VpnPolicy policy = VpnPolicy::links;
 };
 
-class HoseReplan {
+class VpnReplan {
  public:
   /// Takes its snapshot of `hoses` and `old`. Without `settings` the plan gets no routing, and every VPN is dropped.
-  HoseReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettings>& settings, const Hoses* hoses,
-             const Plan* old, bool fromScratch);
+  VpnReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettings>& settings, const Hoses* hoses,
+            const Plan* old, bool fromScratch);
 
-  [[nodiscard]] bool wanted() const { return settings_.has_value(); }
+  [[nodiscard]] bool plansRouting() const { return settings_ && !usesTrees(settings_->policy); }
   /// On an empty ledger: plans the routing, and places the VPNs that were admitted.
   void begin(Crew& crew, Progress& progress);
   /// After the LSPs, and before their labels: tries the other VPNs, and names those that are worse off than before.
-  void finish(Vec<String>& weakened);
+  void finish(Vec<String>& weakened, Progress& progress);
 
  private:
   enum class Standing : std::uint8_t { rejected, exposed, guaranteed };
@@ -30,7 +30,8 @@ class HoseReplan {
     return vpn.rejection ? Standing::rejected : vpn.exposed ? Standing::exposed : Standing::guaranteed;
   }
   void copyRouting(const Plan& old);
-  void place(bool onlyIfAdmitted);
+  void copyTrees(const Plan& old);
+  void place(bool onlyIfAdmitted, Progress& progress);
 
   Memory& scratch_;
   Plan& plan_;
@@ -39,7 +40,8 @@ class HoseReplan {
   std::optional<HoseRouting> previous_;
   bool unchanged_ = false;  // the previous routing is the answer
   HoseLabels::Assigned labels_;
-  Vec<Standing> before_;  // in name order
+  Vec<Standing> before_;         // in name order
+  Vec<Owned<PlacedTree>> past_;  // likewise, and null for a VPN that had no tree
 };
 
 }  // namespace swb

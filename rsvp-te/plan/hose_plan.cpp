@@ -1,4 +1,4 @@
-#include "rsvp-te/plan/vpns.h"
+#include "rsvp-te/plan/hose_plan.h"
 
 #include "rsvp-te/model/limits.h"
 
@@ -16,37 +16,6 @@ std::array<Bandwidth, 2> ratesOf(const Site& site) {
 }
 
 }  // namespace
-
-void VpnRejection::describe(const Topology& topology, const SiteList& sites, Text& text) const {
-  switch (cause) {
-    case Cause::none:
-      return;
-    case Cause::capacity:
-      text.add(ArcName{topology, arc}, " is full",
-               failure.kind == Failure::Kind::none ? " with no failure" : " in failure ",
-               FailureName{topology, failure});
-      break;
-    case Cause::ingress:
-    case Cause::egress:
-      text.add("the ", cause == Cause::ingress ? "ingress" : "egress", " of router ", Quoted{sites[site].node},
-               " is full");
-      break;
-    case Cause::unknownNode:
-      text.add("its router ", Quoted{sites[site].node}, " has left the topology");
-      return;
-    case Cause::notSite:
-      text.add("router ", Quoted{sites[site].node}, " has no hose, and so no routes");
-      return;
-    case Cause::noRoute:
-      text.add("there is no route from ", Quoted{sites[site].node}, " to ", Quoted{sites[other].node});
-      return;
-    case Cause::noRouting:
-      text.add("the plan has no hose routing");
-      return;
-  }
-  const auto permille = static_cast<unsigned>(fraction * 1000);
-  text.add("; ", permille / 10, ".", permille % 10, "% of the VPN would fit");
-}
 
 HosePlan::HosePlan(Memory& memory, const Context& context, const HoseOptions& options, VpnPolicy policy,
                    HoseRouting routing)

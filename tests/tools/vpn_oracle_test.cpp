@@ -1,4 +1,4 @@
-// The hose and admit commands against the reference checker and the known optima.
+// The hose, admit and design commands against the reference checker and the known optima.
 #include <gmock/gmock.h>
 
 #include "tests/support/shared_files.h"
@@ -9,7 +9,7 @@
 namespace swb::test {
 namespace {
 
-class HoseOracle : public testing::Test {
+class VpnOracle : public testing::Test {
  protected:
   void SetUp() override { SWB_REQUIRE_SHARED(); }
 
@@ -37,16 +37,16 @@ class HoseOracle : public testing::Test {
   Scratch scratch;
 };
 
-TEST_F(HoseOracle, EveryCaseIsWithinOnePerCent) {
+TEST_F(VpnOracle, EveryCaseIsWithinOnePerCent) {
   ASSERT_FALSE(tools::knownOptima("hose").empty());
   for (const tools::KnownOptimum& row : tools::knownOptima("hose")) expectOptimal(row, "", 0.01);
 }
 
-TEST_F(HoseOracle, EveryCaseIsWithinATightGap) {
+TEST_F(VpnOracle, EveryCaseIsWithinATightGap) {
   for (const tools::KnownOptimum& row : tools::knownOptima("hose")) expectOptimal(row, "--gap 0.0001", 0.0001);
 }
 
-TEST_F(HoseOracle, EightPathsCostLittle) {
+TEST_F(VpnOracle, EightPathsCostLittle) {
   const std::vector<tools::KnownOptimum> rows = tools::knownOptima("hose");
   double shares = 0;
   for (const tools::KnownOptimum& row : rows)
@@ -55,7 +55,7 @@ TEST_F(HoseOracle, EightPathsCostLittle) {
   EXPECT_GE(shares / static_cast<double>(rows.size()), 0.97);
 }
 
-TEST_F(HoseOracle, ThePublishedMethodsAreAccepted) {
+TEST_F(VpnOracle, ThePublishedMethodsAreAccepted) {
   for (const tools::KnownOptimum& row : tools::knownOptima("hose")) {
     if (row.file == "hose-abilene.json") expectOptimal(row, "--method exact", 1e-6);
   }
@@ -63,14 +63,14 @@ TEST_F(HoseOracle, ThePublishedMethodsAreAccepted) {
     checked("hose", tools::casesDir() / "hose-bics-bridges.json", "--max-hops 6", "--method " + method);
 }
 
-TEST_F(HoseOracle, RandomNetworksAreAccepted) {
+TEST_F(VpnOracle, RandomNetworksAreAccepted) {
   for (uint32_t seed = 0; seed < 16; ++seed) {
     const std::string network = randomNetwork(seed, seed % 2 == 0 ? Features::Contract : Features::Symmetric);
     checked("hose", scratch.write("random.json", network), seed % 3 == 0 ? "--max-hops 3" : "");
   }
 }
 
-TEST_F(HoseOracle, BothPoliciesAreAcceptedAndLinksAdmitsNoFewer) {
+TEST_F(VpnOracle, EveryPolicyIsAcceptedAndTheBetterOnesAdmitMore) {
   for (const std::string name : {"att", "random-20"}) {
     const auto accepted = [&](const std::string& policy) {
       const std::string result =
@@ -83,6 +83,42 @@ TEST_F(HoseOracle, BothPoliciesAreAcceptedAndLinksAdmitsNoFewer) {
     const std::size_t atEdges = accepted("edge");
     EXPECT_GT(atEdges, 0U);
     EXPECT_GE(accepted("links"), atEdges);
+    std::size_t fewer = 0;
+    for (const std::string policy : {"tree-a", "tree-b", "tree-c", "tree"}) {
+      const std::size_t count = accepted(policy);
+      EXPECT_GT(count, std::exchange(fewer, count)) << policy;
+    }
+  }
+}
+
+TEST_F(VpnOracle, EveryDesignIsAcceptedAndReachesItsOptimum) {
+  ASSERT_FALSE(tools::knownOptima("design").empty());
+  for (const tools::KnownOptimum& row : tools::knownOptima("design")) {
+    const auto costOf = [&](const std::string& strategy) {
+      const std::string result = checked("design", tools::casesDir() / row.file, "", strategy);
+      EXPECT_LE(numberIn(result, "lowerBound"), row.optimum);
+      return numberIn(result, "cost");
+    };
+    EXPECT_LE(costOf(""), 1.01 * row.optimum);
+    EXPECT_EQ(costOf("--exact"), row.optimum);
+  }
+}
+
+TEST_F(VpnOracle, EveryOrderOfMcstaIsAccepted) {
+  for (const tools::KnownOptimum& row : tools::knownOptima("design")) {
+    for (const std::string method : {"mcsta", "apl", "spl", "dpl"})
+      EXPECT_GE(numberIn(checked("design", tools::casesDir() / row.file, "", "--method " + method), "cost"),
+                row.optimum);
+  }
+}
+
+TEST_F(VpnOracle, TheTreesOfARequestStreamPassTheLab) {
+  for (const std::string options : {"--policy tree-c", "--policy tree --node"}) {
+    const Outcome lab = runSwitchback(withOptions(
+        {"lab", tools::casesDir() / "hose-att.json", "--json", "--requests", tools::casesDir() / "requests-att.json"},
+        options));
+    EXPECT_EQ(lab.status, 0) << lab.out << lab.err;
+    EXPECT_GT(numberIn(lab.out, "probes"), 500);
   }
 }
 

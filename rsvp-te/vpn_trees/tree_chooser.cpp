@@ -1,0 +1,185 @@
+#include "rsvp-te/vpn_trees/tree_chooser.h"
+
+namespace swb {
+namespace {
+
+/// With equal ingress and egress the first is the optimum. Otherwise finding that is NP-hard.
+constexpr std::size_t kLeanRoots = 16;
+constexpr std::size_t kPricedRoots = 8;
+/// Roughly a fifth of a second. Past it, no more trees are tried.
+constexpr std::uint64_t kMostWork = 20'000'000;
+
+double oneHop(ArcId /*arc*/) { return 1; }
+
+}  // namespace
+
+TreeChooser::TreeChooser(Memory& memory, const Topology& topology, const FailureModel& failures, const Ledger& ledger,
+                         VpnPolicy policy)
+    : policy_(policy),
+      members_(memory, topology),
+      hazards_(memory, failures, members_),
+      prices_(memory, topology, ledger),
+      joiner_(memory, members_, prices_),
+      banguad_(memory, members_, hazards_),
+      book_(memory, members_, failures, ledger, policy != VpnPolicy::treeA),
+      roots_(memory),
+      seen_(memory),
+      tree_(memory),
+      repaired_(memory),
+      draft_(memory),
+      best_(memory),
+      neighbors_(memory) {}
+
+template <class Length>
+void TreeChooser::rankRoots(std::size_t most, const Length& length) {
+  const Bans bans = hazards_.noBans();
+  roots_.clear();
+  for (const NodeId node : members_.topology().nodes().ids()) {
+    if (bans.transits(node)) roots_.emplace_back(0, node);
+  }
+  for (const NodeId site : members_.routers()) {
+    joiner_.spread(site, bans, length);
+    const double rate = (members_.at(site).ingress + members_.at(site).egress).real() + 1;
+    for (auto& [score, node] : roots_) score += rate * joiner_.distance(node);
+  }
+  std::erase_if(roots_, [](const auto& root) { return root.first == kInfinity; });
+  std::ranges::sort(roots_);
+  roots_.resize(std::min(most, roots_.size()));
+}
+
+void TreeChooser::repair(const Hazard& hazard) {
+  repaired_ = draft_.trees[0];
+  const Path path = policy_ == VpnPolicy::tree ? Path() : banguad_.pathOf(hazard.links[0]);
+  prices_.during(hazard.threats);
+  if (path.empty()) {
+    joiner_.mend(repaired_, hazards_.bansOf(hazard), hazard.hub);
+    work_ += members_.topology().graph().arcCount();
+  } else {
+    std::erase(repaired_, hazard.links[0]);
+    for (const ArcId arc : path) repaired_.push_back(linkOf(arc));
+    members_.prune(repaired_);
+  }
+  if (policy_ == VpnPolicy::tree)
+    members_.forEachLoad(repaired_, [&](ArcId arc, Bandwidth load) { prices_.hold(arc, load); });
+  const auto place = static_cast<std::uint32_t>(std::ranges::find(draft_.trees, repaired_) - draft_.trees.begin());
+  if (place == draft_.trees.size()) draft_.trees.push_back(repaired_);
+  for (const LinkId link : hazard.links) draft_.repairs.push_back({link, place});
+}
+
+void TreeChooser::consider(const Links& tree) {
+  std::uint64_t digest = 0;
+  for (const LinkId link : tree) digest = (digest ^ digest >> 29 ^ (raw(link) + 1)) * 0x9E3779B97F4A7C15;
+  if (work_ > kMostWork || std::ranges::count(seen_, digest) != 0) return;
+  seen_.push_back(digest);
+  // A copy would share the memory of `tree`, which may be a job's.
+  draft_.trees.resize(1, tree_);
+  draft_.trees[0] = tree;
+  draft_.repairs.clear();
+  const std::span<const Hazard* const> hazards = hazards_.of(tree);
+  if (policy_ == VpnPolicy::tree) {
+    prices_.forget();
+    members_.forEachLoad(tree, [&](ArcId arc, Bandwidth load) { prices_.hold(arc, load); });
+  } else {
+    work_ -= banguad_.work();
+    banguad_.run(tree, hazards);
+    work_ += banguad_.work();
+  }
+  for (const Hazard* hazard : hazards) {
+    if (hazard->avoided != 0) repair(*hazard);
+  }
+  book_.read(draft_);
+  const TreeBook::Appraisal appraisal = book_.appraise(prices_);
+  if (!best_.trees.empty() && !appraisal.beats(appraisal_)) return;
+  appraisal_ = appraisal;
+  std::swap(best_, draft_);
+}
+
+void TreeChooser::considerLeanest() {
+  rankRoots(kLeanRoots, oneHop);
+  Links leanest(tree_.get_allocator());
+  double least = kInfinity;
+  for (const auto& [score, root] : roots_) {
+    joiner_.spread(root, hazards_.noBans(), oneHop);
+    joiner_.shortestTree(tree_);
+    double total = 0;
+    members_.forEachLoad(tree_, [&](ArcId, Bandwidth load) { total += load.real(); });
+    if (total >= least) continue;
+    least = total;
+    leanest = tree_;
+  }
+  consider(leanest);
+}
+
+void TreeChooser::considerEveryRoot() {
+  rankRoots(SIZE_MAX, oneHop);
+  for (std::size_t i = 0; i < roots_.size() && work_ <= kMostWork; ++i) {
+    joiner_.spread(roots_[i].second, hazards_.noBans(), oneHop);
+    work_ += members_.topology().graph().arcCount();
+    joiner_.shortestTree(tree_);
+    consider(tree_);
+  }
+}
+
+void TreeChooser::considerPriced() {
+  // The leanest tree is among them, so that load cannot make a VPN more exposed than it is on that.
+  considerLeanest();
+  const Side& all = members_.all();
+  const Bandwidth usual(std::min(all.ingress, all.egress).bits() / all.sites);
+  const auto length = [&](ArcId arc) { return prices_.ofLoad(arc, usual) + prices_.ofLoad(reverseOf(arc), usual); };
+  prices_.forget();
+  rankRoots(kPricedRoots, length);
+  for (const auto& [score, root] : roots_) {
+    prices_.forget();
+    joiner_.spread(root, hazards_.noBans(), length);
+    joiner_.shortestTree(tree_);
+    consider(tree_);
+    prices_.forget();
+    tree_.clear();
+    if (work_ <= kMostWork) joiner_.mend(tree_, hazards_.noBans(), root);
+    work_ += all.sites * members_.topology().graph().arcCount();
+    consider(tree_);
+  }
+  // A repair is a tree too, and one exchange of links away.
+  neighbors_.assign(best_);
+  for (const Links& tree : neighbors_.trees) consider(tree);
+}
+
+bool TreeChooser::start(std::span<const Site> sites) {
+  members_.set(sites);
+  hazards_.reset();
+  prices_.reset(policy_ == VpnPolicy::tree);
+  seen_.clear();
+  best_.trees.clear();
+  work_ = 0;
+  return hazards_.hubOf(hazards_.noBans()) != NodeId::none;
+}
+
+const VpnTree* TreeChooser::choose(std::span<const Site> sites, const Links& primary) {
+  if (!start(sites)) return nullptr;
+  consider(primary);
+  return &best_;
+}
+
+const VpnTree* TreeChooser::choose(std::span<const Site> sites) {
+  if (!start(sites)) return nullptr;
+  if (policy_ == VpnPolicy::tree) {
+    considerPriced();
+  } else {
+    policy_ == VpnPolicy::treeC ? considerEveryRoot() : considerLeanest();
+  }
+  return &best_;
+}
+
+TreeBook::Appraisal TreeChooser::appraise(std::span<const Site> sites, const VpnTree& vpn) {
+  members_.set(sites);
+  book_.read(vpn);
+  return book_.appraise(prices_);
+}
+
+const Footprint& TreeChooser::footprint(std::span<const Site> sites, const VpnTree& vpn) {
+  members_.set(sites);
+  book_.read(vpn);
+  return book_.footprint();
+}
+
+}  // namespace swb
