@@ -2,6 +2,7 @@
 #include <switchback/switchback.capnp.h>
 
 #include <map>
+#include <optional>
 
 #include "tools/bench/benchmarks.h"
 #include "tools/bench/cases.h"
