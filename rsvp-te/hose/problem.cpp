@@ -139,24 +139,31 @@ GuardId HoseProblem::guardOf(Path rest) const {
   return findGuard({rest[0], rest[next - 1], nodeAt(topology_, rest, next)});
 }
 
+bool HoseProblem::guardStep(Step& step, const Step* guarded, Vec<ArcId>& path) const {
+  if (guarded != nullptr) {
+    const bool transit = byTurns_ && step.first != ArcId::none;
+    path.clear();
+    append(path, *guarded);
+    if (transit) append(path, step);
+    step.guard = guardOf(path);
+    // With --strict, a router that no detour can skip is no way through.
+    if (options_.strict && transit && step.guard != GuardId::none &&
+        guards_[step.guard].key.merge == topology_.graph().head(guarded->last)) {
+      return false;
+    }
+  }
+  const auto isShut = [&](ArcId arc) { return arc != ArcId::none && topology_.capacity(arc) == Bandwidth(); };
+  return (step.guard == GuardId::none || guards_[step.guard].usable) && !isShut(step.first) && !isShut(step.last);
+}
+
 // By turns, the nodes are each site as a start, each site as an end, and the hops. A hop's guard is then paid for by
 // the step that follows it.
 Graph HoseProblem::connect(Memory& memory, std::span<const Step> hops) {
   const Graph& graph = topology_.graph();
   Vec<Graph::Arc> arcs(memory);
   Vec<ArcId> path(memory);
-  const auto isShut = [&](ArcId arc) { return arc != ArcId::none && topology_.capacity(arc) == Bandwidth(); };
   const auto add = [&](NodeId tail, NodeId head, Step step, const Step* guarded) {
-    path.clear();
-    if (guarded != nullptr) append(path, *guarded);
-    const bool onward = byTurns_ && step.first != ArcId::none;
-    if (onward) append(path, step);
-    if (guarded != nullptr) step.guard = guardOf(path);
-    const bool transit = guarded != nullptr && onward;
-    // With --strict, a router that no detour can skip is no way through.
-    const bool skipped = !transit || guards_[step.guard].key.merge != graph.head(guarded->last);
-    if (step.guard != GuardId::none && (!guards_[step.guard].usable || (options_.strict && !skipped))) return;
-    if (isShut(step.first) || isShut(step.last)) return;
+    if (!guardStep(step, guarded, path)) return;
     arcs.push_back({tail, head});
     steps_.push_back(step);
   };

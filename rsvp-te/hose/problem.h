@@ -84,6 +84,8 @@ class HoseProblem {
 
  private:
   void addGuards(Memory& memory, std::span<const Step> hops);
+  /// Gives the step the guard of the hop that it pays for, if any. Returns whether the step may be taken.
+  bool guardStep(Step& step, const Step* guarded, Vec<ArcId>& path) const;
   Graph connect(Memory& memory, std::span<const Step> hops);
   /// Of the first hop of `rest`.
   [[nodiscard]] GuardId guardOf(Path rest) const;

@@ -106,7 +106,7 @@ class Designer {
       design_.overCandidates = task_.earlier->overCandidates;
       return;
     }
-    Stage first(progress_, 0, 0.2);
+    Stage first(progress_, 0, 0.2, 1);
     for (std::size_t group = 0; group < problem_.groups().size() && options.candidates != 0; ++group) {
       // Once it is told to stop, one is enough.
       source_.restrict(group, first.report(0) && first.timeUsed() < 0.5 ? options.candidates : 1, Tree(memory_));
@@ -115,7 +115,7 @@ class Designer {
     placeRest();
     const bool improves = options.method == DesignMethod::best && task_.effort > Strategy::kFirstPlan;
     if (improves) arranger_.improve(layout_, static_cast<std::uint64_t>(0.4 * work_), first);
-    Stage second(progress_, 0.2, 1, options.exact ? 1 : kInfinity);
+    Stage second(progress_, 0.2, 1, 1);
     DesignSearchLimits limits{improves ? static_cast<std::uint64_t>(0.6 * work_) : 0, kUsualGap};
     if (options.exact) limits = prepareExactSearch(second);
     design_.lowerBound = std::max(searchDesigns(problem_, source_, arranger_, layout_, limits, second), 0.0);
