@@ -30,8 +30,11 @@ class DesignReviewer {
     }
     if (!checker_.finish(unplaced_, verifier, why)) return false;
     if (!checker_.costs(in.getCost())) return violate(why, "cost is ", checker_.cost(), ", not ", in.getCost());
-    if (!unplaced_.empty() && in.getStatus() <= schema::Design::Status::OPTIMAL)
-      return violate(why, "its status hides that demands are unplaced");
+    if (unplaced_.empty() != (in.getStatus() <= schema::Design::Status::OPTIMAL))
+      return violate(why, "its status does not agree with its list of unplaced demands");
+    if (in.getStatus() == schema::Design::Status::OPTIMAL &&
+        in.getLowerBound() < in.getCost() * (1 - 2 * Verifier::kTolerance))
+      return violate(why, "it is called optimal, but lowerBound is below the cost");
     return !(in.getLowerBound() > in.getCost() * (1 + Verifier::kTolerance)) ||
            violate(why, "lowerBound is above the cost");
   }

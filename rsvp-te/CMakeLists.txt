@@ -14,8 +14,8 @@ add_library(swb_te OBJECT
   protect/optimum/primary_search.cpp protect/optimum/proposals.cpp protect/optimum/relaxation.cpp
   sink_trees/arranger.cpp sink_trees/bypass_planner.cpp sink_trees/candidates.cpp sink_trees/designer.cpp
   sink_trees/group.cpp sink_trees/layout.cpp sink_trees/master.cpp sink_trees/mcsta.cpp sink_trees/problem.cpp
-  sink_trees/search.cpp sink_trees/sketch.cpp sink_trees/subset_search.cpp sink_trees/tariff.cpp
-  sink_trees/tree_source.cpp
+  sink_trees/protection.cpp sink_trees/search.cpp sink_trees/sketch.cpp sink_trees/subset_search.cpp
+  sink_trees/tariff.cpp sink_trees/tree_source.cpp
   topology/changes.cpp topology/failures.cpp topology/topology.cpp
   verify/design_verifier.cpp verify/hose_verifier.cpp verify/outages.cpp verify/tree_verifier.cpp verify/verifier.cpp
   vpn_trees/banguad.cpp vpn_trees/hazards.cpp vpn_trees/joiner.cpp vpn_trees/tree_book.cpp vpn_trees/tree_chooser.cpp)

@@ -62,7 +62,7 @@ std::optional<Shortfall> BypassPlanner::route(Bypass& bypass, Bandwidth load, Fo
   return shortfall;
 }
 
-Vec<BypassPlanner::Lack> BypassPlanner::reserve(const Layout& layout) {
+Vec<BypassPlanner::Lack> BypassPlanner::reserve(const Layout& layout, Footprint& all) {
   Memory& memory = problem_.memory();
   Vec<Lack> lacks(memory);
   bypasses_.clear();
@@ -84,12 +84,10 @@ Vec<BypassPlanner::Lack> BypassPlanner::reserve(const Layout& layout) {
   Vec<std::pair<Bandwidth, Key>> order(memory);
   for (const auto& [key, bypass] : bypasses_) order.emplace_back(std::ranges::max(bypass.loads), key);
   std::ranges::sort(order, std::greater<>());
-  Footprint all(memory);
   for (const auto& [load, key] : order) {
     if (const auto shortfall = route(bypasses_.at(key), load, all))
       lacks.push_back({std::get<0>(key), shortfall->arc, shortfall->missing});
   }
-  if (!lacks.empty()) ledger_.release(all);
   return lacks;
 }
 

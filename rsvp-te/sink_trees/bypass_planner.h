@@ -18,8 +18,9 @@ class BypassPlanner {
 
   BypassPlanner(const DesignProblem& problem, const FailureModel& failures, const Options& options, Ledger& ledger);
 
-  /// The ledger holds the layout's working load. Reserves all the bypasses, or else nothing and lists what lacks.
-  Vec<Lack> reserve(const Layout& layout);
+  /// The ledger holds the layout's working load. Reserves the bypasses that fit, adds them to `all`, and lists the
+  /// rest.
+  Vec<Lack> reserve(const Layout& layout, Footprint& all);
   /// After a reserve that lacked nothing.
   void describe(const Tree& tree, Vec<Vec<ArcId>>& bypasses);
 

@@ -23,12 +23,13 @@ class Generator {
     eliminate();
   }
 
-  Vec<Tree> run() {
+  Candidates run() {
     for (links_ = group_.terminals.size(); cutShort_ && !done() && links_ <= kMostLinks; ++links_) {
       cutShort_ = false;
       joinFrom(0);
     }
-    return std::move(found_);
+    const bool complete = found_.size() == most_ || (!cutShort_ && steps_ > 0);
+    return {std::move(found_), complete};
   }
 
  private:
@@ -131,8 +132,8 @@ class Generator {
 
 }  // namespace
 
-Vec<Tree> candidateTrees(DesignProblem& problem, Sketch& sketch, const Group& group, std::size_t most,
-                         std::uint64_t steps) {
+Candidates candidateTrees(DesignProblem& problem, Sketch& sketch, const Group& group, std::size_t most,
+                          std::uint64_t steps) {
   return Generator(problem, sketch, group, most, steps).run();
 }
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "rsvp-te/sink_trees/bypass_planner.h"
 #include "rsvp-te/sink_trees/mcsta.h"
+#include "rsvp-te/sink_trees/protection.h"
 #include "rsvp-te/sink_trees/search.h"
 #include "rsvp-te/topology/tree_walk.h"
 
@@ -28,7 +28,7 @@ class Designer {
         ledger_(ledger),
         progress_(progress),
         design_(memory),
-        problem_(scratch, task.topology, task.brief, task.design, design_.unplaced),
+        problem_(scratch, task.topology, task.brief, task.design, task.options.strict, design_.unplaced),
         limits_(limitsOf(scratch)),
         layout_(problem_, limits_),
         source_(problem_),
@@ -41,21 +41,22 @@ class Designer {
   Design run() {
     choose();
     const bool impossible = design_.lowerBound == kInfinity || !design_.unplaced.empty();
-    std::optional<BypassPlanner> bypasses;
     if (task_.design.protects) {
-      protect(bypasses.emplace(problem_, task_.failures, task_.options, ledger_));
+      Steady steady(progress_, 1);
+      design_.backupCost = protection_.emplace(problem_, task_.failures, task_.options, ledger_, layout_, limits_)
+                               .run(arranger_, steady);
     } else {
-      ledger_.restore(working());
+      ledger_.restore(footprintOf(problem_, layout_));
     }
     for (std::size_t group = 0; group < problem_.groups().size(); ++group)
-      layout_.tree(group).empty() ? explain(group) : report(group, bypasses ? &*bypasses : nullptr);
+      layout_.tree(group).empty() ? explain(group) : report(group);
     for (const ArcId arc : limits_.ids()) design_.loads.push_back(layout_.peak(arc));
     design_.cost = layout_.cost();
     using Status = Design::Status;
     if (!design_.unplaced.empty()) {
       design_.status = impossible ? Status::infeasible : Status::incomplete;
     } else {
-      design_.status = design_.lowerBound >= design_.cost * (1 - 1e-6) ? Status::optimal : Status::feasible;
+      design_.status = isSettled() ? Status::optimal : Status::feasible;
     }
     return std::move(design_);
   }
@@ -90,12 +91,6 @@ class Designer {
     }
   }
 
-  void placeRest() {
-    Stage stage(progress_, 0, 0);
-    if (task_.design.method == DesignMethod::best || design_.overCandidates) return arranger_.placeRest(layout_, stage);
-    placeByMcsta(problem_, task_.design.method, source_.sketch(), layout_, stage);
-  }
-
   void choose() {
     const DesignOptions& options = task_.design;
     const bool same = task_.sameTask && task_.earlier->limits == limits_;
@@ -106,90 +101,50 @@ class Designer {
       design_.overCandidates = task_.earlier->overCandidates;
       return;
     }
-    Stage first(progress_, 0, 0.2, 1);
-    for (std::size_t group = 0; group < problem_.groups().size() && options.candidates != 0; ++group) {
-      // Once it is told to stop, one is enough.
-      source_.restrict(group, first.report(0) && first.timeUsed() < 0.5 ? options.candidates : 1, Tree(memory_));
-      design_.overCandidates = true;
-    }
-    placeRest();
+    Stage first(progress_, 0, 0.2, 0.3);
+    if (options.candidates != 0) restrict(first);
+    options.method == DesignMethod::best ? arranger_.placeRest(layout_, first)
+                                         : placeByMcsta(problem_, options.method, source_.sketch(), layout_, first);
     const bool improves = options.method == DesignMethod::best && task_.effort > Strategy::kFirstPlan;
     if (improves) arranger_.improve(layout_, static_cast<std::uint64_t>(0.4 * work_), first);
-    Stage second(progress_, 0.2, 1, 1);
-    DesignSearchLimits limits{improves ? static_cast<std::uint64_t>(0.6 * work_) : 0, kUsualGap};
-    if (options.exact) limits = prepareExactSearch(second);
-    design_.lowerBound = std::max(searchDesigns(problem_, source_, arranger_, layout_, limits, second), 0.0);
-  }
-
-  DesignSearchLimits prepareExactSearch(Progress& progress) {
+    Stage second(progress_, 0.2, options.exact ? 0.3 : 1, 1);
+    search({improves ? static_cast<std::uint64_t>(0.6 * work_) : 0, kUsualGap}, second);
+    if (!options.exact || isSettled()) return;
+    Stage third(progress_, 0.3, 1, 1);
     source_.allow(kMostWorkForTree);
-    for (std::size_t group = 0; group < problem_.groups().size() && progress.report(0); ++group) {
-      if (source_.isExact(group)) continue;
-      source_.restrict(group, kUsualCandidates, layout_.tree(group));
-      design_.overCandidates = true;
-    }
-    return {UINT64_MAX / 2, 0};
+    if (options.candidates == 0) restrict(third);
+    search({UINT64_MAX / 2, 0}, third);
   }
 
-  Footprint working() {
-    Footprint footprint(problem_.memory());
-    for (const ArcId arc : limits_.ids()) footprint.working.push_back({arc, layout_.peak(arc)});
-    return footprint;
+  [[nodiscard]] bool isSettled() const {
+    return layout_.unplaced() == 0 ? design_.lowerBound >= layout_.cost() * (1 - 1e-6)
+                                   : design_.lowerBound == kInfinity;
   }
 
-  [[nodiscard]] double spareCost() const {
-    double sum = 0;
-    for (const ArcId arc : limits_.ids()) sum += topology_.link(arc).cost * ledger_.spare(arc).mbps();
-    return sum;
+  void search(const DesignSearchLimits& limits, Progress& progress) {
+    design_.lowerBound =
+        std::max(design_.lowerBound, searchDesigns(problem_, source_, arranger_, layout_, limits, progress));
   }
 
-  /// Takes the smallest trees off the arc until it is within this limit.
-  void tighten(ArcId arc, Bandwidth limit) {
-    limits_[arc] = std::max(std::min(limits_[arc], limit), Bandwidth());
-    Vec<std::pair<Bandwidth, std::size_t>> users(problem_.memory());
-    for (std::size_t group = 0; group < problem_.groups().size(); ++group) {
-      forEachLoad(layout_.tree(group), [&](ArcId used, Bandwidth load) {
-        if (used == arc) users.emplace_back(load, group);
-      });
-    }
-    std::ranges::sort(users);
-    for (const auto& [load, group] : users) {
-      if (layout_.room(group, arc) < Bandwidth()) layout_.remove(group);
+  /// To the candidates that were asked for, or else only the groups that are too large for exact trees.
+  void restrict(Progress& progress) {
+    const std::size_t asked = task_.design.candidates;
+    for (std::size_t group = 0; group < problem_.groups().size() && progress.report(0) && progress.timeUsed() < 0.5;
+         ++group) {
+      if (asked == 0 && source_.isExact(group)) continue;
+      if (source_.restrict(group, asked == 0 ? kUsualCandidates : asked, layout_.tree(group)))
+        design_.overCandidates = true;
     }
   }
 
-  /// Where a bypass lacks room, less may use its hop and the full link. The limits only fall, so this ends.
-  void protect(BypassPlanner& bypasses) {
-    const double before = spareCost();
-    for (int round = 1;; ++round) {
-      const Footprint load = working();
-      ledger_.restore(load);
-      const Vec<BypassPlanner::Lack> lacks = bypasses.reserve(layout_);
-      if (lacks.empty()) break;
-      ledger_.release(load);
-      const double least = std::min(round / 500.0, 1.0);
-      for (const auto [hop, full, missing] : lacks) {
-        const Bandwidth relief =
-            full == ArcId::none ? Bandwidth() : std::min(Bandwidth(missing.bits() / 8), load.working[raw(full)].amount);
-        const Bandwidth peak = load.working[raw(hop)].amount;
-        const Bandwidth cut(
-            std::llround(std::max(least * peak.real(), missing.real() / (full == ArcId::none ? 1 : 8))) + 1);
-        tighten(hop, peak - cut);
-        if (relief > Bandwidth()) tighten(full, load.working[raw(full)].amount - relief);
-      }
-      placeRest();
-    }
-    design_.backupCost = spareCost() - before;
-  }
-
-  void report(std::size_t index, BypassPlanner* bypasses) {
+  void report(std::size_t index) {
     const Group& group = problem_.groups()[index];
     DesignedTree& tree = design_.trees.emplace_back(memory_);
     tree.root = group.root;
     tree.demands = group.demands;
     for (const Branch& branch : layout_.tree(index)) tree.links.push_back(linkOf(branch.arc));
-    tree.covered = bypasses != nullptr && isSink(group.connection);
-    if (tree.covered) bypasses->describe(layout_.tree(index), tree.bypasses);
+    tree.covered = protection_ && isSink(group.connection);
+    if (tree.covered) protection_->bypasses().describe(layout_.tree(index), tree.bypasses);
   }
 
   void explain(std::size_t group) {
@@ -204,11 +159,20 @@ class Designer {
     }
     forEachLoad(tree, [&](ArcId arc, Bandwidth load) {
       if (load <= layout_.room(group, arc)) return;
-      reason.add(reason.empty() ? "" : "; ", ArcName{topology_, arc}, " lacks ", load - layout_.room(group, arc),
-                 limits_[arc] < design_.limits[arc] ? " that can be protected" : "");
+      reason.add(reason.empty() ? "" : "; ", ArcName{topology_, arc}, " lacks ", load - layout_.room(group, arc));
       if (std::ranges::count(unplaced.links, linkOf(arc)) == 0) unplaced.links.push_back(linkOf(arc));
     });
-    unplaced.reason = reason.empty() ? "this method found no tree with room, though there is one" : reason.view();
+    const BypassPlanner::Lack* lack = protection_ ? protection_->lackOf(group) : nullptr;
+    if (reason.empty() && lack != nullptr) {
+      reason.add("the bypass of ", ArcName{topology_, lack->hop});
+      lack->full == ArcId::none ? reason.add(" cannot cover every failure")
+                                : reason.add(" lacks ", lack->missing, " on ", ArcName{topology_, lack->full});
+      unplaced.links.push_back(linkOf(lack->full == ArcId::none ? lack->hop : lack->full));
+    }
+    if (reason.empty())
+      reason.add(protection_ ? "no tree was found whose bypasses have room"
+                             : "this method found no tree with room, though there is one");
+    unplaced.reason = reason.view();
   }
 
   Memory& memory_;
@@ -222,6 +186,7 @@ class Designer {
   Layout layout_;
   TreeSource source_;
   Arranger arranger_;
+  std::optional<Protection> protection_;
   double work_;
 };
 

@@ -17,7 +17,7 @@ std::uint32_t tighter(std::uint32_t x, std::uint32_t y) { return x == 0 || y == 
 }  // namespace
 
 DesignProblem::DesignProblem(Memory& memory, const Topology& topology, const Brief& brief, const DesignOptions& options,
-                             Vec<Unplaced>& stranded)
+                             bool strict, Vec<Unplaced>& stranded)
     : memory_(memory),
       topology_(topology),
       brief_(brief),
@@ -28,7 +28,11 @@ DesignProblem::DesignProblem(Memory& memory, const Topology& topology, const Bri
       queue_(memory) {
   Vec<Resolved> together(memory);
   for (std::uint32_t i = 0; i < brief.demands.size(); ++i) {
-    if (const auto demand = resolve(i, stranded)) together.push_back(*demand);
+    if (strict && !isSink(brief.demands[i].connection)) {
+      strand(stranded, i, "a broadcast tree cannot be protected");
+    } else if (const auto demand = resolve(i, stranded)) {
+      together.push_back(*demand);
+    }
     const bool last =
         options.fullMesh || i + 1 == brief.demands.size() || !brief.demands[i].sharesTreeWith(brief.demands[i + 1]);
     if (last && !together.empty()) addGroup(together, stranded);

@@ -8,8 +8,8 @@ namespace swb {
 /// A brief on one topology: a group for each tree.
 class DesignProblem {
  public:
-  /// Demands that no path can serve go to `stranded`, and are in no group.
-  DesignProblem(Memory& memory, const Topology& topology, const Brief& brief, const DesignOptions& options,
+  /// Demands that no path can serve, and if it is `strict` those of broadcasts, go to `stranded` and are in no group.
+  DesignProblem(Memory& memory, const Topology& topology, const Brief& brief, const DesignOptions& options, bool strict,
                 Vec<Unplaced>& stranded);
   DesignProblem(const DesignProblem&) = delete;
   DesignProblem& operator=(const DesignProblem&) = delete;

@@ -31,10 +31,12 @@ bool TreeSource::isExact(std::size_t index) const {
   return lists_.contains(index) || group.isAdditive() || affordable(group) == group.terminals.size();
 }
 
-void TreeSource::restrict(std::size_t group, std::size_t candidates, const Tree& extra) {
-  Vec<Tree> list = candidateTrees(problem_, sketch_, problem_.groups()[group], candidates, kCandidateSteps);
+bool TreeSource::restrict(std::size_t group, std::size_t candidates, const Tree& extra) {
+  auto [list, complete] = candidateTrees(problem_, sketch_, problem_.groups()[group], candidates, kCandidateSteps);
+  if (!complete) return false;
   if (!extra.empty()) list.push_back(extra);
   lists_.insert_or_assign(group, std::move(list));
+  return true;
 }
 
 bool TreeSource::realize(const Group& group, Tree& arcs) {
@@ -129,7 +131,8 @@ bool TreeSource::build(std::size_t index, const Tolls& tolls, Tree& tree) {
   if (group.streams.empty() || (problem_.mostHops() == 0 && !problem_.topology().node(group.root).overload))
     return false;
   work_ += kCandidateSteps;
-  return byList(candidateTrees(problem_, sketch_, group, kLastResorts, kCandidateSteps / 10), tolls, tree) != kInfinity;
+  return byList(candidateTrees(problem_, sketch_, group, kLastResorts, kCandidateSteps / 10).trees, tolls, tree) !=
+         kInfinity;
 }
 
 TreeSource::Offer TreeSource::price(std::size_t index, const Tolls& tolls, Tree& arcs) {

@@ -19,7 +19,8 @@ class TreeSource {
   void allow(double work) { allowed_ = work; }
   [[nodiscard]] bool isExact(std::size_t group) const;
   /// From now on the group has only so many candidates, and `extra` unless that is empty.
-  void restrict(std::size_t group, std::size_t candidates, const Tree& extra);
+  /// Returns false, and leaves it all trees, if the candidates take too long to find.
+  bool restrict(std::size_t group, std::size_t candidates, const Tree& extra);
 
   /// Returns false if it found no tree that can pay the tolls.
   bool build(std::size_t group, const Tolls& tolls, Tree& tree);

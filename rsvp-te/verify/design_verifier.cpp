@@ -164,6 +164,12 @@ bool DesignVerifier::check(DesignedTree& tree, Text& violation) {
   if (!shape_.read(tree.links, tree.root, why)) return violate(violation, "VPN ", name, ": ", why);
   if (design_.fullMesh && tree.demands.size() > 1)
     return violate(violation, "VPN ", name, ": demands share a tree in a full mesh");
+  if (options_.strict && !tree.covered) return violate(violation, "VPN ", name, ": a tree is not protected");
+  for (const NodeId node : sample.connection == Connection::sharedBroadcast ? graph_.nodes() : IdRange<NodeId>(0)) {
+    if (topology_.node(node).overload && shape_.degree(node) > 1)
+      return violate(violation, "VPN ", name, ": the overloaded router ", Quoted{topology_.node(node).name},
+                     " is no leaf of its tree");
+  }
   tree.exposedTo.clear();
   // A channel is what sends one stream at a time: a source, or on a merging tree all of them.
   Map<std::pair<ArcId, std::string_view>, std::int64_t> channels(memory_);

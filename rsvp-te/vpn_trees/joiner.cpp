@@ -12,6 +12,7 @@ Joiner::Joiner(Memory& memory, Members& members, const TreePrices& prices)
 void Joiner::clear() {
   std::ranges::fill(nodes_, Node{});
   heap_.clear();
+  work_ += graph_.arcCount() + 2 * graph_.nodeCount();
 }
 
 void Joiner::start(NodeId node, double distance) {

@@ -25,6 +25,8 @@ class Joiner {
   [[nodiscard]] double distance(NodeId node) const { return nodes_[node].distance; }
   /// The latest spread's paths to the members. Returns false if it has not reached them all.
   bool shortestTree(Links& tree);
+  /// The arcs and nodes that all searches so far could have looked at.
+  [[nodiscard]] std::uint64_t work() const { return work_; }
 
  private:
   enum class Part : std::uint8_t { none, joined, waiting };
@@ -66,6 +68,7 @@ class Joiner {
   const Graph& graph_;
   IdVec<NodeId, Node> nodes_;
   Vec<std::pair<double, NodeId>> heap_;
+  std::uint64_t work_ = 0;
 };
 
 }  // namespace swb

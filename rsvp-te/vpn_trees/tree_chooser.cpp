@@ -7,7 +7,7 @@ namespace {
 constexpr std::size_t kLeanRoots = 16;
 constexpr std::size_t kPricedRoots = 8;
 /// Roughly a fifth of a second. Past it, no more trees are tried.
-constexpr std::uint64_t kMostWork = 20'000'000;
+constexpr std::uint64_t kMostWork = 8'000'000;
 
 double oneHop(ArcId /*arc*/) { return 1; }
 
@@ -53,7 +53,6 @@ void TreeChooser::repair(const Hazard& hazard) {
   prices_.during(hazard.threats);
   if (path.empty()) {
     joiner_.mend(repaired_, hazards_.bansOf(hazard), hazard.hub);
-    work_ += members_.topology().graph().arcCount();
   } else {
     std::erase(repaired_, hazard.links[0]);
     for (const ArcId arc : path) repaired_.push_back(linkOf(arc));
@@ -69,7 +68,7 @@ void TreeChooser::repair(const Hazard& hazard) {
 void TreeChooser::consider(const Links& tree) {
   std::uint64_t digest = 0;
   for (const LinkId link : tree) digest = (digest ^ digest >> 29 ^ (raw(link) + 1)) * 0x9E3779B97F4A7C15;
-  if (work_ > kMostWork || std::ranges::count(seen_, digest) != 0) return;
+  if ((isSpent() && !best_.trees.empty()) || std::ranges::count(seen_, digest) != 0) return;
   seen_.push_back(digest);
   // A copy would share the memory of `tree`, which may be a job's.
   draft_.trees.resize(1, tree_);
@@ -80,14 +79,13 @@ void TreeChooser::consider(const Links& tree) {
     prices_.forget();
     members_.forEachLoad(tree, [&](ArcId arc, Bandwidth load) { prices_.hold(arc, load); });
   } else {
-    work_ -= banguad_.work();
     banguad_.run(tree, hazards);
-    work_ += banguad_.work();
   }
   for (const Hazard* hazard : hazards) {
     if (hazard->avoided != 0) repair(*hazard);
   }
   book_.read(draft_);
+  booked_ += (draft_.trees.size() + 1) * tree.size() * 8;
   const TreeBook::Appraisal appraisal = book_.appraise(prices_);
   if (!best_.trees.empty() && !appraisal.beats(appraisal_)) return;
   appraisal_ = appraisal;
@@ -112,9 +110,8 @@ void TreeChooser::considerLeanest() {
 
 void TreeChooser::considerEveryRoot() {
   rankRoots(SIZE_MAX, oneHop);
-  for (std::size_t i = 0; i < roots_.size() && work_ <= kMostWork; ++i) {
+  for (std::size_t i = 0; i < roots_.size() && (i == 0 || !isSpent()); ++i) {
     joiner_.spread(roots_[i].second, hazards_.noBans(), oneHop);
-    work_ += members_.topology().graph().arcCount();
     joiner_.shortestTree(tree_);
     consider(tree_);
   }
@@ -129,14 +126,14 @@ void TreeChooser::considerPriced() {
   prices_.forget();
   rankRoots(kPricedRoots, length);
   for (const auto& [score, root] : roots_) {
+    if (isSpent()) break;
     prices_.forget();
     joiner_.spread(root, hazards_.noBans(), length);
     joiner_.shortestTree(tree_);
     consider(tree_);
     prices_.forget();
     tree_.clear();
-    if (work_ <= kMostWork) joiner_.mend(tree_, hazards_.noBans(), root);
-    work_ += all.sites * members_.topology().graph().arcCount();
+    joiner_.mend(tree_, hazards_.noBans(), root);
     consider(tree_);
   }
   // A repair is a tree too, and one exchange of links away.
@@ -150,7 +147,7 @@ bool TreeChooser::start(std::span<const Site> sites) {
   prices_.reset(policy_ == VpnPolicy::tree);
   seen_.clear();
   best_.trees.clear();
-  work_ = 0;
+  lastWork_ = work() + kMostWork;
   return hazards_.hubOf(hazards_.noBans()) != NodeId::none;
 }
 

@@ -27,6 +27,8 @@ class TreeChooser {
   /// Orders the roots by the sites' distances from them, weighted by rate, and leaves the first `most`.
   template <class Length>
   void rankRoots(std::size_t most, const Length& length);
+  [[nodiscard]] std::uint64_t work() const { return joiner_.work() + banguad_.work() + booked_; }
+  [[nodiscard]] bool isSpent() const { return work() > lastWork_; }
   void considerLeanest();
   void considerEveryRoot();
   void considerPriced();
@@ -48,7 +50,8 @@ class TreeChooser {
   VpnTree best_;
   VpnTree neighbors_;
   TreeBook::Appraisal appraisal_;
-  std::uint64_t work_ = 0;
+  std::uint64_t booked_ = 0;    // the work of appraisals
+  std::uint64_t lastWork_ = 0;  // of this decision
 };
 
 }  // namespace swb

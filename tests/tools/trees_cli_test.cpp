@@ -103,6 +103,8 @@ TEST_F(TreeCommands, VerifyRefusesEachFlawInADesign) {
                   {R"("root": "D")", R"("root": "C")", "has no demand"},
                   {R"("v")", R"("w")", "not in the network"},
                   {"90,", R"(90, "lowerBound": 91,)", "lowerBound"},
+                  {"90,", R"(90, "lowerBound": 89, "status": "optimal",)", "called optimal"},
+                  {"90,", R"(90, "status": "infeasible",)", "status"},
                   {R"("links")", R"("protected": true, "links")", "link:AC"}});
   const std::string guarded =
       R"({"cost": 140, "trees": [{"vpn": "v", "root": "D", "links": ["AD", "BD"], "protected": true,
@@ -122,6 +124,53 @@ TEST_F(TreeCommands, ProtectionMovesATreeWhoseBypassHasNoRoom) {
   EXPECT_GT(cost("--protect"), 90);
   EXPECT_THAT(run("lab", "--design --protect").out,
               HasSubstr("Lost 0; dropped as announced 0; failures that overload a link 0."));
+}
+
+TEST_F(TreeCommands, ProtectionKeepsTheTreesThatItCan) {
+  network = R"({"nodes": [{"name": "A"}, {"name": "B"}],
+    "links": [{"name": "thin", "a": "A", "b": "B", "capacity": 20}, {"name": "wide", "a": "A", "b": "B", "capacity": 25}],
+    "vpns": [{"name": "v", "demands": [{"from": "A", "to": "B", "bandwidth": 15}]},
+             {"name": "w", "demands": [{"from": "A", "to": "B", "bandwidth": 15}]},
+             {"name": "x", "connection": "broadcast", "demands": [{"from": "B", "to": "A", "bandwidth": 1}]}]})";
+  EXPECT_EQ(cost("--protect"), 16);
+  EXPECT_EQ(cost("--protect --strict"), 15);
+  EXPECT_THAT(run("design", "--protect").out, HasSubstr(R"(lacks 10 Mbit/s on link "thin")"));
+  EXPECT_THAT(run("verify", "- --protect --strict", run("design", "--protect --json").out).out,
+              HasSubstr("is not protected"));
+}
+
+TEST_F(TreeCommands, AnOverloadedRouterIsALeafOfASharedTree) {
+  change(R"({"name": "D"})", R"({"name": "D", "overload": true})");
+  change("unicast", "sharedBroadcast");
+  EXPECT_EQ(cost("--exact"), 90);
+  const std::string star = R"({"cost": 140, "trees": [{"vpn": "v", "root": "D", "links": ["AD", "BD"]}]})";
+  EXPECT_THAT(run("verify", "-", star).out, HasSubstr("is no leaf"));
+}
+
+TEST_F(TreeCommands, ATreeWithTooManyCandidatesToListIsStillPlaced) {
+  std::string nodes = R"({"name": "hub"})";
+  std::string links;
+  std::string demands;
+  for (int i = 0; i < 60; ++i) {
+    nodes += fmt::format(R"(, {{"name": "{}"}})", i);
+    for (const int step : {1, 7})
+      links +=
+          fmt::format(R"({{"name": "{0}+{1}", "a": "{0}", "b": "{2}", "capacity": 99}}, )", i, step, (i + step) % 60);
+    if (i % 3 == 0)
+      demands += fmt::format(R"({}{{"from": "{}", "to": "hub", "bandwidth": {}}})", i == 0 ? "" : ", ", i, 1 + i);
+  }
+  network = fmt::format(R"({{"nodes": [{}], "links": [{}{{"name": "up", "a": "0", "b": "hub", "capacity": 99}}],
+      "vpns": [{{"name": "v", "connection": "merge", "demands": [{}]}}]}})",
+                        nodes, links, demands);
+  const std::string result = run("design", "--json --effort 1 --candidates 5").out;
+  EXPECT_THAT(result, HasSubstr(R"("over":"allTrees")"));
+  EXPECT_THAT(result, HasSubstr(R"("unplaced":[])"));
+}
+
+TEST_F(TreeCommands, LikelySlipsGiveAWarning) {
+  EXPECT_THAT(run("design", "--node").err, HasSubstr("--node has no effect without --protect"));
+  setDemands(R"("bandwidth": 10, "period": "day")", R"("bandwidth": 20, "period": "Day")");
+  EXPECT_THAT(run("design", "").err, HasSubstr(R"(net.json:8: the periods "Day" and "day" differ only in case)"));
 }
 
 TEST_F(TreeCommands, BadDesignInputIsNamedWithItsLine) {

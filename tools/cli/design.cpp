@@ -34,7 +34,7 @@ void printSummary(Design::Reader design, Output& out) {
   if (design.getUnplaced().size() != 0) return printUnplaced(design, out);
   const char* scope = design.getOver() == Design::Scope::CANDIDATES ? "the candidate trees" : "all trees";
   if (design.getStatus() == Design::Status::OPTIMAL) return out.line("It is optimal over {}.", scope);
-  out.line("Lower bound {:.9g} over {}; gap {:.2g}%.", design.getLowerBound(), scope, 100 * design.getGap());
+  out.line("Lower bound {:.9g} over {}; gap {:.3g}%.", design.getLowerBound(), scope, 100 * design.getGap());
 }
 
 }  // namespace

@@ -24,7 +24,7 @@ void printSummary(schema::HoseRouting::Reader routing, Output& out) {
     exposed += pair.hasExposedTo() ? 1 : 0;
     for (const auto failure : pair.getExposedTo()) failures.insert(view(failure));
   }
-  out.line("Theta {:.6g}; upper bound {:.6g}; gap {:.2g}%.", routing.getTheta(), routing.getUpperBound(),
+  out.line("Theta {:.6g}; upper bound {:.6g}; gap {:.3g}%.", routing.getTheta(), routing.getUpperBound(),
            100 * (1 - routing.getTheta() / routing.getUpperBound()));
   out.line("{} of sites on {}, at most {} for one; {} of detours.", counted(routing.getPairs().size(), "pair"),
            counted(paths, "path"), most, counted(routing.getDetours().size(), "set"));

@@ -114,7 +114,7 @@ void addLabOptions(CLI::App& lab, PlanArguments& plan, TraceArguments& trace, La
           ->excludes(hose);
   addChoice(lab, "--policy", plan.hose.policy, treePolicies(), "How their trees are chosen (default tree)")
       ->needs(requests);
-  CLI::Option* design = lab.add_flag("--design", choice.design, "Also design and install sink trees");
+  CLI::Option* design = lab.add_flag("--design", choice.design, "Also design and install sink trees")->excludes(hose);
   for (CLI::Option* option : addDesignOptions(lab, plan.design)) option->needs(design);
 }
 
@@ -123,6 +123,18 @@ void applyLabChoice(const LabChoice& choice, PlanArguments& plan) {
   if (!plan.requests.empty() && plan.hose.policy == SWB_POLICY_LINKS) plan.hose.policy = SWB_POLICY_TREE;
   if (choice.hose || !plan.requests.empty()) plan.options.hose = &plan.hose;
   if (choice.design) plan.options.design = &plan.design;
+}
+
+void warnOfIdle(const CLI::App& command, std::initializer_list<const char*> names, std::string_view when) {
+  for (const char* name : names) {
+    if (command.count(name) != 0) warn(fmt::format("{} has no effect {}", name, when));
+  }
+}
+
+/// The library names the struct of the C API that is at fault, which means nothing here.
+std::string_view withoutStructName(std::string_view error) {
+  return error.starts_with("swb_") && error.find(": ") != std::string_view::npos ? error.substr(error.find(": ") + 2)
+                                                                                 : error;
 }
 
 ExitStatus run(int argc, char** argv, Output& out) {
@@ -208,6 +220,11 @@ ExitStatus run(int argc, char** argv, Output& out) {
     throw std::invalid_argument(std::string(error.what()) + " (see --help)");
   }
   plan.design.time_limit = plan.hose.time_limit;
+  if (plan.hose.policy >= SWB_POLICY_TREE)
+    warnOfIdle(admit, {"--gap", "--max-paths", "--method", "--time-limit"}, "on trees");
+  if (design.count("--protect") == 0)
+    warnOfIdle(design, {"--node", "--max-hops", "--one-way-failures"}, "without --protect");
+  if (!choice.hose && lab.count("--exact") == 0) warnOfIdle(lab, {"--time-limit"}, "without --hose or --exact");
   if (protect.parsed()) return runProtect(plan, out);
   if (verify.parsed()) return runVerify(plan, result, out);
   if (hose.parsed()) return runHose(plan, out);
@@ -233,7 +250,7 @@ int main(int argc, char** argv) {
   } catch (const std::bad_alloc&) {
     std::fputs("switchback: error: out of memory\n", stderr);
   } catch (const std::exception& error) {
-    complain("error", error.what());
+    complain("error", withoutStructName(error.what()));
   }
   return static_cast<int>(ExitStatus::BadInput);
 }

@@ -36,24 +36,33 @@ NetworkFile::NetworkFile(const JsonDocument& document, const Warn& warn)
     auto& lines = itemLines_[key];
     for (const JsonValue* item = list->first(); item != list->next(); item = item->next()) lines.push_back(item->line);
   }
-  warnOfSimilarGroups(warn);
+  warnOfSimilarNames(warn);
 }
 
-// A misspelt node or link is an unknown name, but a misspelt group is just another group, and hides a shared risk.
-void NetworkFile::warnOfSimilarGroups(const Warn& warn) const {
+// A misspelt node or link is an unknown name. But a misspelt group is just another group, and hides a shared risk, and
+// a misspelt period shares bandwidth with the real one.
+void NetworkFile::warnOfSimilarNames(const Warn& warn) const {
   const MessageView<schema::Update> update(update_);
-  const auto links = update.root().getSet().getLinks();
   std::set<std::string_view> seen;
   std::map<std::string, std::string_view> firstSpelling;
+  const auto check = [&](std::string_view name, uint32_t line, const char* kind, const char* effect) {
+    if (!seen.insert(name).second) return;
+    const auto [first, added] = firstSpelling.try_emplace(folded(name), name);
+    if (added) return;
+    warn(fmt::format(R"({}:{}: the {} "{}" and "{}" differ only in case or spaces, and {})", name_, line, kind, name,
+                     first->second, effect));
+  };
+  const auto links = update.root().getSet().getLinks();
   for (unsigned i = 0; i < links.size(); ++i) {
-    for (const auto text : links[i].getSrlgs()) {
-      const std::string_view group = view(text);
-      if (!seen.insert(group).second) continue;
-      const auto [first, added] = firstSpelling.try_emplace(folded(group), group);
-      if (added) continue;
-      warn(fmt::format(R"({}:{}: the groups "{}" and "{}" differ only in case or spaces, and fail separately)", name_,
-                       itemLines_.at("links")[i], group, first->second));
-    }
+    for (const auto group : links[i].getSrlgs())
+      check(view(group), itemLines_.at("links")[i], "groups", "fail separately");
+  }
+  seen.clear();
+  firstSpelling.clear();
+  const auto vpns = update.root().getSet().getVpns();
+  for (unsigned i = 0; i < vpns.size(); ++i) {
+    for (const auto demand : vpns[i].getDemands())
+      check(view(demand.getPeriod()), itemLines_.at("vpns")[i], "periods", "share bandwidth");
   }
 }
 

@@ -34,7 +34,7 @@ class NetworkFile {
 
  private:
   NetworkFile(const JsonDocument& document, const Warn& warn);
-  void warnOfSimilarGroups(const Warn& warn) const;
+  void warnOfSimilarNames(const Warn& warn) const;
   [[noreturn]] void failAtItem(const std::string& cause) const;
 
   std::string name_;
