@@ -12,6 +12,8 @@ namespace {
 bool continues(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80; }
 
 bool isUtf8WithoutNul(std::string_view text) {
+  // Most names are ASCII, and this runs for each site of a VPN.
+  if (std::ranges::all_of(text, [](char byte) { return static_cast<signed char>(byte) > 0; })) return true;
   constexpr std::array<std::uint32_t, 5> kLeast{1, UINT32_MAX, 0x80, 0x800, 0x10000};
   for (std::size_t i = 0; i < text.size();) {
     const auto lead = static_cast<unsigned char>(text[i++]);
