@@ -213,6 +213,86 @@ TEST(Design, TheBoundHoldsForTreesTooLargeToPriceExactly) {
   }
 }
 
+/// Two ways from A to B, of 100 each, and a VPN that sends 60.
+class DesignPlans : public testing::Test {
+ protected:
+  DesignPlans() {
+    design.flags = SWB_DESIGN_PROTECT;
+    options.design = &design;
+    auto config = switchback::make<swb_config>();
+    config.flags = SWB_CONFIG_NO_WORKER;
+    config.context = &allowed;
+    config.allocate = [](void* left, std::size_t bytes) {
+      std::size_t& count = *static_cast<std::size_t*>(left);
+      if (count == 0) return static_cast<void*>(nullptr);
+      --count;
+      return std::malloc(bytes);
+    };
+    config.release = [](void*, void* block, std::size_t) { std::free(block); };
+    engine.emplace(config);
+    update(R"({"set": {"nodes": [{"name": "A"}, {"name": "B"}],
+      "links": [{"name": "one", "a": "A", "b": "B", "capacity": 100}, {"name": "two", "a": "A", "b": "B", "capacity": 100, "cost": 2}],
+      "vpns": [{"name": "v", "demands": [{"from": "A", "to": "B", "bandwidth": 60}]}]}})");
+  }
+  void update(const std::string& json) { engine->update(test::parseUpdate(json).bytes()); }
+  std::string table() {
+    const switchback::Message message = engine->exportTable("A");
+    return {reinterpret_cast<const char*>(message.bytes().data()), message.bytes().size()};
+  }
+
+  swb_design_options design = switchback::make<swb_design_options>();
+  swb_plan_options options = test::planOptions();
+  std::size_t allowed = SIZE_MAX;  // further allocations that succeed
+  std::optional<switchback::Engine> engine;
+};
+
+TEST_F(DesignPlans, ShareTheLedgerWithLspsAndGoFirst) {
+  update(R"({"set": {"lsps": [{"name": "small", "from": "A", "to": "B", "bandwidth": 40},
+                              {"name": "large", "from": "A", "to": "B", "bandwidth": 41}]}})");
+  EXPECT_EQ(engine->plan(options).design_cost, 60);
+  EXPECT_EQ(engine->lsp("small").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("large").state, SWB_LSP_REJECTED);
+  update(R"({"removeVpns": ["v"]})");
+  engine->plan();
+  EXPECT_EQ(engine->lsp("large").state, SWB_LSP_PROTECTED);
+}
+
+TEST_F(DesignPlans, MoveATreeOnlyForALowerCostAndCountWhatIsUnplaced) {
+  update(R"({"set": {"links": [{"name": "one", "a": "A", "b": "B", "capacity": 100, "cost": 3}]}})");
+  EXPECT_EQ(engine->plan(options).design_cost, 120);
+  const std::string before = table();
+  engine->plan();
+  update(R"({"set": {"links": [{"name": "one", "a": "A", "b": "B", "capacity": 100, "cost": 2}]}})");
+  engine->plan();
+  EXPECT_EQ(table(), before);
+  update(R"({"set": {"links": [{"name": "one", "a": "A", "b": "B", "capacity": 100}]}})");
+  EXPECT_EQ(engine->plan().design_cost, 60);
+  update(R"({"removeNodes": ["B"]})");
+  EXPECT_EQ(engine->plan().unplaced, 1U);
+}
+
+TEST_F(DesignPlans, AreValidWhenCancelledAndOutlastEachFailedAllocation) {
+  engine->startPlan(options);
+  engine->cancel();
+  engine->runJob();
+  ASSERT_EQ(engine->nextEvent().design_cost, 60);
+  const std::string before = table();
+  std::size_t failures = 0;
+  for (bool done = false; !done;) {
+    allowed = failures;
+    try {
+      engine->plan();
+      done = true;
+    } catch (const switchback::Error& error) {
+      ASSERT_EQ(error.status(), SWB_ERR_MEMORY) << error.what();
+      ++failures;
+    }
+    allowed = SIZE_MAX;
+    ASSERT_EQ(table(), before);
+  }
+  EXPECT_GT(failures, 0U);
+}
+
 TEST(Design, InstalledSinkTreesCarryTheirDemandsThroughFailuresAndChanges) {
   LabReport sums;
   for (uint32_t seed = 0; seed < 90; ++seed) {
