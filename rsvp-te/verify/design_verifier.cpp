@@ -157,6 +157,14 @@ void DesignVerifier::countBypasses(const DesignedTree& tree, const Map<ArcId, st
   }
 }
 
+bool DesignVerifier::checkOverloaded(Text& violation) const {
+  for (const NodeId node : graph_.nodes()) {
+    if (topology_.node(node).overload && shape_.degree(node) > 1)
+      return violate(violation, "the overloaded router ", Quoted{topology_.node(node).name}, " is no leaf of its tree");
+  }
+  return true;
+}
+
 bool DesignVerifier::check(DesignedTree& tree, Text& violation) {
   const VpnDemand& sample = brief_.demands[tree.demands[0]];
   const Quoted name{sample.vpn};
@@ -165,11 +173,8 @@ bool DesignVerifier::check(DesignedTree& tree, Text& violation) {
   if (design_.fullMesh && tree.demands.size() > 1)
     return violate(violation, "VPN ", name, ": demands share a tree in a full mesh");
   if (options_.strict && !tree.covered) return violate(violation, "VPN ", name, ": a tree is not protected");
-  for (const NodeId node : sample.connection == Connection::sharedBroadcast ? graph_.nodes() : IdRange<NodeId>(0)) {
-    if (topology_.node(node).overload && shape_.degree(node) > 1)
-      return violate(violation, "VPN ", name, ": the overloaded router ", Quoted{topology_.node(node).name},
-                     " is no leaf of its tree");
-  }
+  if (sample.connection == Connection::sharedBroadcast && !checkOverloaded(why))
+    return violate(violation, "VPN ", name, ": ", why);
   tree.exposedTo.clear();
   // A channel is what sends one stream at a time: a source, or on a merging tree all of them.
   Map<std::pair<ArcId, std::string_view>, std::int64_t> channels(memory_);

@@ -28,6 +28,7 @@ class DesignVerifier {
 
   bool trace(const VpnDemand& demand, NodeId root, Text& violation);
   bool checkPath(const VpnDemand& demand, Text& violation);
+  bool checkOverloaded(Text& violation) const;
   bool checkBypasses(DesignedTree& tree, Text& violation);
   [[nodiscard]] bool drops(Failure failure) const;
   void count(const VpnDemand& sample, ArcId arc, std::uint32_t outage, std::int64_t bits);
