@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t kMostRemoved = 6;
 constexpr std::size_t kMostOffered = 12;
-constexpr double kNoise = 0.4;
+constexpr double kJitter = 0.4;
 constexpr std::size_t kDraws = 64;
 constexpr std::size_t kMovesPerReport = 64;
 
@@ -39,7 +39,7 @@ class Search {
     if (protector_.admit(turn.demand(), nullptr, turn.outcome())) return turn.demand().revenue;
     const Rejection rejection = turn.outcome().rejection;
     moves_.clear();
-    moves_.push_back({*seed, ranks_[*seed] + 2 * kNoise * random_.fraction(), Outcome(memory_)});
+    moves_.push_back({*seed, ranks_[*seed] + 2 * kJitter * random_.fraction(), Outcome(memory_)});
     const ArcId first = rejection.arc != ArcId::none ? rejection.arc : turn.path()[0];
     const ArcId second = failedArc(rejection, turn);
     const std::size_t removed = 1 + random_.below(kMostRemoved);
@@ -86,7 +86,7 @@ class Search {
     for (std::size_t draw = 0; draw < std::min(kDraws, 2 * users.size()) && count > 0; ++draw) {
       const std::uint32_t index = users[random_.below(users.size())];
       if (turns_[index].carried() != carried || std::ranges::count(moves_, index, &Move::turn) != 0) continue;
-      moves_.push_back({index, ranks_[index] + kNoise * random_.fraction(), Outcome(memory_)});
+      moves_.push_back({index, ranks_[index] + kJitter * random_.fraction(), Outcome(memory_)});
       --count;
     }
   }

@@ -10,7 +10,6 @@
 namespace swb::shim::mock {
 namespace {
 
-constexpr std::size_t kMostLabels = 30;
 constexpr std::uint32_t kFirstUnreserved = 16;
 
 void checkHeader(const rtmsg& route) {

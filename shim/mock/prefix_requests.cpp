@@ -10,8 +10,6 @@
 namespace swb::shim::mock {
 namespace {
 
-constexpr std::size_t kMostLabels = 30;
-
 Key readKey(const Request& request) {
   const Ipv4 address = request.attributes.has(RTA_DST) ? readAddress(request.attributes[RTA_DST]) : Ipv4{};
   const Key key = Key::ofPrefix(address, request.route.rtm_dst_len);

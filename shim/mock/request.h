@@ -15,6 +15,9 @@
 
 namespace swb::shim::mock {
 
+/// The deepest stack that Linux takes in a route.
+inline constexpr std::size_t kMostLabels = 30;
+
 using Bytes = std::span<const std::uint8_t>;
 
 // Thrown by the handlers, and turned into the error reply.

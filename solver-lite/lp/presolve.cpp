@@ -8,7 +8,7 @@ using Kind = Reduction::Kind;
 constexpr int kMaxSweeps = 30;
 constexpr double kTolerance = 1e-10;
 /// A column is eliminated only by an entry that is at least this share of the largest in its row.
-constexpr double kPivotShare = 0.01;
+constexpr double kEliminationShare = 0.01;
 constexpr int kLongestSubstituted = 4;
 /// Removing an entry searches its row, so a longer row that loses its columns one by one would take quadratic time.
 constexpr int kLongestEdited = 5000;
@@ -173,7 +173,7 @@ bool Presolve::isImpliedFree(int column) {
 
 void Presolve::reduceSingletonColumn(int column) {
   const auto [row, value] = byColumn_[column].front();
-  if (std::abs(value) < 0.1 * kPivotShare * activity(row).largest) return;
+  if (std::abs(value) < 0.1 * kEliminationShare * activity(row).largest) return;
   Line& line = rows_[row];
   if (line.lower != line.upper) {
     // A free column is basic, so its cost fixes the row's dual, and with that the bound that the row is at.
@@ -193,7 +193,7 @@ void Presolve::reduceDoubleton(int row) {
   Entry gone = byRow_[row][0];
   Entry kept = byRow_[row][1];
   if (byColumn_.size(gone.index) > byColumn_.size(kept.index)) std::swap(gone, kept);
-  if (std::abs(gone.value) < kPivotShare * std::abs(kept.value)) std::swap(gone, kept);
+  if (std::abs(gone.value) < kEliminationShare * std::abs(kept.value)) std::swap(gone, kept);
   substitute(row, gone.index);
   reduceRow(row);
 }
@@ -206,7 +206,7 @@ void Presolve::reduceImpliedFree(int column) {
     const int size = byRow_.size(row);
     const int fill = (size - 1) * (byColumn_.size(column) - 1) - size - byColumn_.size(column) + 1;
     if (rows_[row].lower != rows_[row].upper || fill > 2 || (best != kNone && size >= byRow_.size(best))) continue;
-    if (std::abs(value) >= kPivotShare * std::max(largest, activity(row).largest)) best = row;
+    if (std::abs(value) >= kEliminationShare * std::max(largest, activity(row).largest)) best = row;
   }
   if (best == kNone || !isImpliedFree(column)) return;
   substitute(best, column);

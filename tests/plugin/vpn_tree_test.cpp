@@ -12,7 +12,7 @@ namespace schema = switchback::schema;
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-const Names kTriangle{"AB", "BC", "AC"};
+const Names kTreeTriangle{"AB", "BC", "AC"};
 
 template <class Root, class Read>
 auto readMessage(const switchback::Message& message, const Read& read) {
@@ -23,7 +23,7 @@ auto readMessage(const switchback::Message& message, const Read& read) {
 
 class VpnTrees : public testing::TestWithParam<std::uint32_t>, public Rig {
  protected:
-  void begin(const Names& links = kTriangle, std::uint32_t flags = 0) {
+  void begin(const Names& links = kTreeTriangle, std::uint32_t flags = 0) {
     (engine ? *engine : start()).update(network(links));
     swb_plan_options options = withHose(GetParam());
     options.flags = flags;
@@ -53,7 +53,7 @@ class VpnTrees : public testing::TestWithParam<std::uint32_t>, public Rig {
 // The paper's rule for sharing reserves 10 on AB, since v1 does not use AC. But AB carries 15 when AC fails.
 TEST_P(VpnTrees, AVpnThatAFailureDoesNotTouchKeepsItsLoad) {
   for (const double capacity : {14, 15}) {
-    start().update(network(kTriangle));
+    start().update(network(kTreeTriangle));
     engine->update(network({"AB"}, {}, capacity));
     engine->plan(withHose(GetParam()));
     ASSERT_EQ(admit("v1", "AB", 10), SWB_VPN_PROTECTED);

@@ -10,7 +10,7 @@ namespace {
 
 using testing::HasSubstr;
 
-constexpr const char* kNetwork = R"({"nodes": [{"name": "A"}, {"name": "B"}, {"name": "C"}],
+constexpr const char* kHoseNetwork = R"({"nodes": [{"name": "A"}, {"name": "B"}, {"name": "C"}],
  "links": [{"name": "AB", "a": "A", "b": "B", "capacity": 100}, {"name": "BC", "a": "B", "b": "C", "capacity": 60},
            {"name": "CA", "a": "C", "b": "A", "capacity": 100}],
  "hoses": [{"node": "A", "ingress": 2, "egress": 0}, {"node": "B", "ingress": 0, "egress": 3}]})";
@@ -31,7 +31,7 @@ class HoseCommands : public testing::Test {
   }
 
   Scratch scratch;
-  std::string network = scratch.write("net.json", kNetwork);
+  std::string network = scratch.write("net.json", kHoseNetwork);
   std::string requests = scratch.write("requests.json", kRequests);
 };
 

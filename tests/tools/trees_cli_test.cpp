@@ -11,7 +11,7 @@ namespace {
 using testing::HasSubstr;
 
 /// A and B reach D through C, or each by a dearer link of its own.
-constexpr const char* kNetwork = R"({"nodes": [{"name": "A"}, {"name": "B"}, {"name": "C"}, {"name": "D"}],
+constexpr const char* kTreeNetwork = R"({"nodes": [{"name": "A"}, {"name": "B"}, {"name": "C"}, {"name": "D"}],
  "links": [{"name": "AC", "a": "A", "b": "C", "capacity": 100}, {"name": "BC", "a": "B", "b": "C", "capacity": 100},
            {"name": "CD", "a": "C", "b": "D", "capacity": 1000, "cost": 2},
            {"name": "AD", "a": "A", "b": "D", "capacity": 100, "cost": 4},
@@ -36,7 +36,7 @@ class TreeCommands : public testing::Test {
   }
   void change(const std::string& from, const std::string& to) { network = replaced(network, from, to); }
   void setDemands(const std::string& first, const std::string& second) {
-    network = replaced(replaced(kNetwork, R"("bandwidth": 10)", first), R"("bandwidth": 20)", second);
+    network = replaced(replaced(kTreeNetwork, R"("bandwidth": 10)", first), R"("bandwidth": 20)", second);
   }
   void expectRefusals(const std::string& result, const std::string& options,
                       const std::vector<std::array<const char*, 3>>& flaws) {
@@ -49,7 +49,7 @@ class TreeCommands : public testing::Test {
   }
 
   Scratch scratch;
-  std::string network = kNetwork;
+  std::string network = kTreeNetwork;
 };
 
 TEST_F(TreeCommands, ConnectionsPeriodsAndLimitsSetTheCost) {
@@ -186,7 +186,7 @@ TEST_F(TreeCommands, BadDesignInputIsNamedWithItsLine) {
       {"unicast", "anycast", "expected one of"},
       {R"("cost": 2)", R"("utilization": 80)", "utilization"}};
   for (const auto& [from, to, cause] : flaws) {
-    network = replaced(kNetwork, from, to);
+    network = replaced(kTreeNetwork, from, to);
     const Outcome outcome = run("design", "");
     EXPECT_EQ(outcome.status, 2) << to;
     EXPECT_THAT(outcome.err, HasSubstr(cause));

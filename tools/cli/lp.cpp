@@ -35,7 +35,7 @@ void warnAbout(const MpsModel& model) {
   if (integers != 0) complain("warning", counted(integers, "integer column") + " taken as continuous");
 }
 
-void printJson(const MpsModel& model, const Lp& lp, LpStatus status, Output& out) {
+void printVerdictJson(const MpsModel& model, const Lp& lp, LpStatus status, Output& out) {
   JsonWriter json(out);
   json.beginObject();
   json.key("status").text(wordingOf(status).json);
@@ -43,7 +43,7 @@ void printJson(const MpsModel& model, const Lp& lp, LpStatus status, Output& out
   json.endObject();
 }
 
-void printSummary(const MpsModel& model, const Lp& lp, LpStatus status, Output& out) {
+void printVerdict(const MpsModel& model, const Lp& lp, LpStatus status, Output& out) {
   const std::string_view verdict = wordingOf(status).summary;
   if (status == LpStatus::Optimal) {
     out.line("{}: the {} is {:.10g}.", verdict, model.maximise ? "maximum" : "minimum", model.objective(lp));
@@ -61,7 +61,7 @@ ExitStatus runLp(const std::string& path, bool json, Output& out) {
   warnAbout(model);
   Lp lp = model.toLp(*std::pmr::new_delete_resource());
   const LpStatus status = lp.solve();
-  (json ? printJson : printSummary)(model, lp, status, out);
+  (json ? printVerdictJson : printVerdict)(model, lp, status, out);
   return status == LpStatus::NumericalTrouble ? ExitStatus::Violation : ExitStatus::Done;
 }
 

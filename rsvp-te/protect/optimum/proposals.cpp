@@ -6,7 +6,7 @@ namespace swb {
 namespace {
 
 /// Flows this small, in the LP's units, are rounding errors.
-constexpr double kNoise = 1e-9;
+constexpr double kLeastFlow = 1e-9;
 
 class Proposer {
  public:
@@ -20,20 +20,20 @@ class Proposer {
     const Master::Primary& primary = master_.primaries()[id];
     const Bandwidth asked = roster_.turns()[primary.turn].demand().bandwidth;
     Vec<std::size_t> chosen(roster_.memory());
-    for (double flow = master_.flow(id); flow > kNoise;) {
+    for (double flow = master_.flow(id); flow > kLeastFlow;) {
       double width = flow;
       chosen.clear();
       for (const Master::GroupId group : primary.groups) {
         chosen.push_back(choose(left_[group], flow));
-        if (left_[group][chosen.back()] > kNoise) width = std::min(width, left_[group][chosen.back()]);
+        if (left_[group][chosen.back()] > kLeastFlow) width = std::min(width, left_[group][chosen.back()]);
       }
-      if (flow - width <= kNoise) width = flow;
+      if (flow - width <= kLeastFlow) width = flow;
       flow -= width;
 
       Bandwidth rest = asked;
       for (const Route& route : routes) rest -= route.bandwidth;
       const double bits = width * master_.unit();
-      const bool all = bits >= rest.real() - 1 - kNoise * master_.unit();
+      const bool all = bits >= rest.real() - 1 - kLeastFlow * master_.unit();
       Route route(roster_.memory());
       route.start(all ? rest : Bandwidth(std::llround(bits)), primary.path);
       for (std::size_t leg = 0; leg < chosen.size(); ++leg) {
@@ -51,7 +51,7 @@ class Proposer {
   static std::size_t choose(const Vec<double>& left, double flow) {
     std::size_t best = std::ranges::max_element(left) - left.begin();
     for (std::size_t i = 0; i < left.size(); ++i) {
-      if (left[i] > kNoise && left[i] >= flow - kNoise && left[i] < left[best]) best = i;
+      if (left[i] > kLeastFlow && left[i] >= flow - kLeastFlow && left[i] < left[best]) best = i;
     }
     return best;
   }
