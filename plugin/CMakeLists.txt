@@ -12,10 +12,35 @@ add_library(swb_headers INTERFACE)
 target_include_directories(swb_headers INTERFACE include)
 
 add_library(swb_plugin OBJECT
-  api.cpp backlog.cpp design_out.cpp engine.cpp engine_lsps.cpp engine_planning.cpp engine_vpns.cpp errors.cpp
-  hose_out.cpp host.cpp installer.cpp jobs.cpp message.cpp messages_in.cpp names_out.cpp notifier.cpp plan_out.cpp
-  review.cpp review_design.cpp review_hose.cpp review_names.cpp review_trees.cpp steering.cpp structs.cpp table_out.cpp
-  thread_crew.cpp vpn_out.cpp)
+  api.cpp
+  backlog.cpp
+  design_out.cpp
+  engine.cpp
+  engine_forwarding.cpp
+  engine_lsps.cpp
+  engine_planning.cpp
+  engine_snapshot.cpp
+  engine_vpns.cpp
+  errors.cpp
+  hose_out.cpp
+  host.cpp
+  installer.cpp
+  jobs.cpp
+  message.cpp
+  messages_in.cpp
+  names_out.cpp
+  notifier.cpp
+  plan_out.cpp
+  review.cpp
+  review_design.cpp
+  review_hose.cpp
+  review_names.cpp
+  review_trees.cpp
+  steering.cpp
+  structs.cpp
+  table_out.cpp
+  thread_crew.cpp
+  vpn_out.cpp)
 switchback_expose_folder(swb_plugin plugin)
 target_link_libraries(swb_plugin PUBLIC swb_headers swb_schema swb_te swb_shim Boost::headers Threads::Threads)
 

@@ -104,6 +104,10 @@ swb_status swb_update_message(swb_engine* engine, const void* update, size_t byt
   });
 }
 
+swb_status swb_set_down_hops(swb_engine* engine, const swb_hop* hops, size_t count) {
+  return guard(engine, [&](Engine& e) { e.setDownHops(readHops(engine->memory, hops, count)); });
+}
+
 swb_status swb_plan(swb_engine* engine, const swb_plan_options* options) {
   return guard(engine,
                [&](Engine& e) { e.plan(options != nullptr ? std::optional(readOptions(options)) : std::nullopt); });
@@ -174,6 +178,24 @@ swb_status swb_export_table(swb_engine* engine, const char* router, swb_message*
   });
 }
 
+swb_status swb_export_status(swb_engine* engine, swb_message** status) {
+  return guard(engine, [&](Engine& e) {
+    swb_message*& result = output(status);
+    result = e.exportStatus().release();
+  });
+}
+
+swb_status swb_export_snapshot(swb_engine* engine, swb_message** snapshot) {
+  return guard(engine, [&](Engine& e) {
+    swb_message*& result = output(snapshot);
+    result = e.exportSnapshot().release();
+  });
+}
+
+swb_status swb_restore(swb_engine* engine, const void* snapshot, size_t bytes) {
+  return guard(engine, [&](Engine& e) { e.restore(snapshot, bytes); });
+}
+
 const void* swb_message_data(const swb_message* message, size_t* bytes) {
   if (bytes != nullptr) *bytes = message == nullptr ? 0 : message->words.size() * sizeof(std::uint64_t);
   return message == nullptr ? nullptr : message->words.data();
@@ -214,6 +236,10 @@ swb_status swb_revert(swb_engine* engine, const char* link, const char* neighbor
   return setDown(engine, link, neighbor, false);
 }
 
+swb_status swb_reconcile(swb_engine* engine) {
+  return guard(engine, [](Engine& e) { e.reconcile(); });
+}
+
 const swb_api* swb_get_api(uint32_t version) {
   static constexpr swb_api kApi{
       .size = sizeof(swb_api),
@@ -245,6 +271,11 @@ const swb_api* swb_get_api(uint32_t version) {
       .remove_vpn = swb_remove_vpn,
       .get_vpn = swb_get_vpn,
       .export_vpn = swb_export_vpn,
+      .set_down_hops = swb_set_down_hops,
+      .export_status = swb_export_status,
+      .export_snapshot = swb_export_snapshot,
+      .restore = swb_restore,
+      .reconcile = swb_reconcile,
   };
   return version >= 1 && version <= SWB_API_VERSION ? &kApi : nullptr;
 }

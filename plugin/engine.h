@@ -18,11 +18,12 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
 
   void getCounters(swb_counters& counters);
   void update(Update& update);
+  void setDownHops(std::span<const HopSpec> hops);
 
   void plan(const std::optional<PlanOptions>& options);
   void cancel();
   bool runJob() { return !jobs_.hasWorker() && jobs_.runOne(); }
-  int fd() { return notifier_.open(installer_ ? installer_->fd() : -1); }
+  int fd();
   void nextEvent(swb_event& event);
 
   void admit(const swb_lsp& lsp, swb_lsp_status& status);
@@ -36,12 +37,16 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   Owned<swb_message> exportPlan();
   Owned<swb_message> exportVpn(std::string_view name);
   Owned<swb_message> exportTable(std::string_view router);
+  Owned<swb_message> exportStatus();
+  Owned<swb_message> exportSnapshot();
+  void restore(const void* snapshot, std::size_t bytes);
   void verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict);
 
   void setNextHop(const swb_next_hop& nextHop);
   void loadTable(MessageIn& table);
   void install(std::uint32_t stage);
   void setDown(std::string_view link, std::string_view neighbor, bool down);
+  void reconcile();
 
  private:
   void prepare(const Lsp* before, const Lsp* after) override;
@@ -63,6 +68,8 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   /// Sends what is wanted, unless the host installs in stages.
   void sync();
   void announceFailures();
+  /// Does the work that the kernel's replies, its news and the clock bring.
+  bool takeKernelEvent(swb_event& event);
   void describe(const Lsp& lsp, swb_lsp_status& status);
   void describe(const Rejection& rejection, swb_lsp_status& status);
   const Vpn& vpnNamed(std::string_view name);
@@ -86,8 +93,9 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
 
   Vec<std::string_view> path_;
   Vec<SiteSpec> sites_;
-  Text name_;  // these two hold the strings of the latest result
+  Text name_;  // these three hold the strings of the latest result
   Text text_;
+  Text neighbor_;
 
   Notifier notifier_;
   Jobs jobs_;  // last, so that the worker stops first

@@ -159,17 +159,7 @@ bool Engine::takeEvent(swb_event& event) {
   if (Owned<Job> job = jobs_.takeFinished()) {
     if (finishJob(std::move(job), event)) return true;
   }
-  if (installer_) {
-    installer_->fib().receive();
-    if (const auto failure = installer_->fib().popFailure()) {
-      event.type = SWB_EVENT_ENTRY_FAILED;
-      event.status = SWB_ERR_SYSTEM;
-      name_.set(KeyName{failure->key});
-      text_.set(failure->erasing ? "cannot remove it: " : "cannot install it: ", Errno{failure->error},
-                failure->text.empty() ? "" : ": ", failure->text);
-      return true;
-    }
-  }
+  if (installer_ && takeKernelEvent(event)) return true;
   if (const auto done = jobs_.takeProgress()) {
     event.type = SWB_EVENT_PROGRESS;
     event.progress = *done;
@@ -181,6 +171,7 @@ bool Engine::takeEvent(swb_event& event) {
 void Engine::nextEvent(swb_event& event) {
   event.name = name_.set().cString();
   event.text = text_.set().cString();
+  event.neighbor = neighbor_.set().cString();
   // Cleared before the look, so that work which arrives meanwhile raises it again.
   notifier_.clear();
   Undo keepReadable([&] { notifier_.raise(); });

@@ -11,6 +11,8 @@ namespace {
 constexpr std::size_t kMaxStructBytes = 4096;
 constexpr std::uint32_t kDefaultProtocol = 200;
 constexpr std::size_t kDefaultSpareLsps = 1024;
+constexpr std::uint32_t kDefaultCarrierPollMs = 10;
+constexpr std::size_t kMaxDownHops = 10 * kMaxLinks;
 
 std::size_t sizeOf(const void* item) { return *static_cast<const std::size_t*>(item); }
 
@@ -125,6 +127,27 @@ DesignOptions readDesignOptions(const swb_design_options& in) {
                                               : in.time_limit};
 }
 
+void readRepairSettings(const Place& place, swb_config& config) {
+  const bool watches = (config.flags & SWB_CONFIG_WATCH_KERNEL) != 0;
+  if (watches && config.router == nullptr) throw InputError(place, "only a router can watch its kernel");
+  if ((config.netlink_notification != nullptr) != (watches && config.netlink_send != nullptr)) {
+    throw InputError(place, "set netlink_notification exactly when the kernel is watched through netlink_send");
+  }
+  if (config.repair_mode > SWB_REPAIR_GATE) throw InputError(place, "unknown repair_mode ", config.repair_mode);
+  if (config.repair_mode == SWB_REPAIR_GATE && !watches) throw InputError(place, "the gate needs a watched kernel");
+  const LabelBlock granted{config.first_label, config.label_count};
+  const LabelBlock own{config.first_private_label, config.private_label_count};
+  own.check(place);
+  if (config.repair_mode == SWB_REPAIR_TWO_STAGE && own.count == 0) {
+    throw InputError(place, "two-stage repair needs private labels");
+  }
+  const bool apart = own.first + own.count <= granted.first || granted.first + granted.count <= own.first;
+  if (own.count != 0 && (granted.count == 0 || !apart)) {
+    throw InputError(place, "the private labels overlap those that are granted");
+  }
+  if (config.carrier_poll_ms == 0) config.carrier_poll_ms = kDefaultCarrierPollMs;
+}
+
 }  // namespace
 
 void checkStructSize(std::string_view what, const void* item, std::size_t least) {
@@ -173,11 +196,23 @@ std::span<const SiteSpec> readSites(std::string_view what, const swb_site* sites
   return list;
 }
 
+Vec<HopSpec> readHops(Memory& memory, const swb_hop* hops, std::size_t count) {
+  checkArray("hops", hops, count, kMaxDownHops);
+  Vec<HopSpec> list(memory);
+  for (std::size_t i = 0; i < count; ++i) {
+    const swb_hop hop = elementOf("hops", hops, i);
+    list.push_back({nameOf(hop.link), nameOf(hop.neighbor)});
+    checkName({"hops", i, ""}, "link", list.back().link);
+    if (hop.neighbor != nullptr) checkName({"hops", i, ""}, "neighbor", list.back().neighbor);
+  }
+  return list;
+}
+
 PlanOptions readOptions(const swb_plan_options* options) {
   const swb_plan_options in = readStruct("swb_plan_options", options);
   checkFlags("swb_plan_options", in.flags,
              SWB_PLAN_NODE | SWB_PLAN_STRICT | SWB_PLAN_ONE_WAY_FAILURES | SWB_PLAN_FROM_SCRATCH | SWB_PLAN_SPLIT |
-                 SWB_PLAN_ROUTE_PRIMARIES | SWB_PLAN_UNPROTECTED_BOUND);
+                 SWB_PLAN_ROUTE_PRIMARIES | SWB_PLAN_UNPROTECTED_BOUND | SWB_PLAN_KEEP_CARRIED);
   Options out;
   switch (in.scheme) {
     case SWB_SCHEME_EKFLR:
@@ -208,6 +243,7 @@ PlanOptions readOptions(const swb_plan_options* options) {
   out.split = (in.flags & SWB_PLAN_SPLIT) != 0;
   out.routePrimaries = (in.flags & SWB_PLAN_ROUTE_PRIMARIES) != 0;
   PlanOptions all{out, readStrategy(in)};
+  all.keepsCarried = (in.flags & SWB_PLAN_KEEP_CARRIED) != 0;
   if (in.hose != nullptr) {
     all.hose = readHoseSettings(readStruct("swb_hose_options", in.hose), out);
     all.timeLimit = in.hose->time_limit;
@@ -220,7 +256,8 @@ PlanOptions readOptions(const swb_plan_options* options) {
 swb_config readConfig(const swb_config* config) {
   const Place place{"swb_config", Place::kAlone, ""};
   swb_config out = readStruct(place.list, config);
-  checkFlags(place.list, out.flags, SWB_CONFIG_NO_WORKER | SWB_CONFIG_STAGED_INSTALL);
+  checkFlags(place.list, out.flags,
+             SWB_CONFIG_NO_WORKER | SWB_CONFIG_STAGED_INSTALL | SWB_CONFIG_WATCH_KERNEL | SWB_CONFIG_PACED_INSTALL);
   if ((out.allocate == nullptr) != (out.release == nullptr)) throw InputError(place, "set both allocate and release");
   if ((out.netlink_send == nullptr) != (out.netlink_receive == nullptr)) {
     throw InputError(place, "set both netlink_send and netlink_receive");
@@ -229,6 +266,7 @@ swb_config readConfig(const swb_config* config) {
   LabelBlock{out.first_label, out.label_count}.check(place);
   if (out.route_protocol == 0) out.route_protocol = kDefaultProtocol;
   if (out.route_protocol < 5 || out.route_protocol > 255) throw InputError(place, "route_protocol is not 5 to 255");
+  readRepairSettings(place, out);
   if (out.spare_lsps == 0) out.spare_lsps = kDefaultSpareLsps;
   checkCount("swb_config: spare_lsps", out.spare_lsps, kMaxLsps);
   return out;

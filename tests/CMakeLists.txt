@@ -17,6 +17,8 @@ function(switchback_test name)
   target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} swb_test_support GTest::gmock_main)
   # Tests take far longer to optimise than to run.
   target_compile_options(${name} PRIVATE -O0)
+  # And their headers take longer to parse than they do, so the sources of one test need distinct file-local names.
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES LABELS ${ARG_LABEL} ENVIRONMENT RC_PARAMS=seed=4090)

@@ -299,6 +299,8 @@ struct Entry {
   site @8 :Text;              # If present, this label leads to that router over the hose routing,
   vpn @9 :Text;               # or with this, over that admitted VPN's tree,
   designed @10 :Designed;     # or with this, over a sink tree of the design.
+  importance @11 :Float32;    # A repair moves the entries with more of it first. An LSP's is its revenue.
+  bindingLabel @12 :UInt32;   # Of an IP route: the label that leads into the same LSP.
 
   struct Designed {
     vpn @0 :Text;
@@ -323,4 +325,27 @@ struct Action {
   link @0 :Text;  # Absent with `neighbor` if this router looks the packet up again.
   neighbor @1 :Text;
   labels @2 :List(UInt32);  # They replace the incoming label, outermost first. None is a pop.
+}
+
+struct RouterStatus {
+  hops @0 :List(NextHop);
+  failures @1 :List(Failure);  # Each entry that has failed, or whose backup could not be used.
+
+  struct NextHop {
+    link @0 :Text;
+    neighbor @1 :Text;
+    state @2 :State;
+    reported @3 :Bool;    # The host has called swb_repair for it, and not swb_revert since.
+    unresolved @4 :Bool;  # The kernel is watched, and has no link-layer address for the neighbour.
+  }
+  enum State {
+    up @0;
+    down @1;
+    holding @2;  # It is back, but traffic stays off it until the hold-down has passed.
+  }
+  struct Failure {
+    inLabel @0 :UInt32;  # With `prefix`, as in Entry. It may be a private label, which is in no table.
+    prefix @1 :Text;
+    cause @2 :Text;
+  }
 }

@@ -38,8 +38,20 @@ enum {
 enum { SWB_LOG_ERROR = 1, SWB_LOG_WARNING = 2, SWB_LOG_INFO = 3 };
 
 enum {
-  SWB_CONFIG_NO_WORKER = 1,     /* start no thread: the host calls swb_run_job */
-  SWB_CONFIG_STAGED_INSTALL = 2 /* send nothing to the kernel until swb_install */
+  SWB_CONFIG_NO_WORKER = 1,      /* start no thread: the host calls swb_run_job */
+  SWB_CONFIG_STAGED_INSTALL = 2, /* send nothing to the kernel until swb_install */
+  /* Follow the kernel from swb_next_event: repair when a device loses its carrier, revert when it is back, keep the
+   * neighbours resolved, and restore routes that go missing. */
+  SWB_CONFIG_WATCH_KERNEL = 4,
+  /* A call sends only a few hundred routes, and swb_next_event the rest, so that a repair can come between them.
+   * A stage is finished once no entry is pending. */
+  SWB_CONFIG_PACED_INSTALL = 8
+};
+
+enum {
+  SWB_REPAIR_BATCH = 0,     /* replace each route on the lost hop, the most important first */
+  SWB_REPAIR_TWO_STAGE = 1, /* replace one route for each bypass to the next router; other backups go in the batch */
+  SWB_REPAIR_GATE = 2       /* switch devices that the engine makes; needs SWB_CONFIG_WATCH_KERNEL */
 };
 
 typedef struct swb_config {
@@ -66,6 +78,19 @@ typedef struct swb_config {
    * length or a negated errno (-EAGAIN when there is nothing to receive). */
   ptrdiff_t (*netlink_send)(void* context, const void* data, size_t bytes);
   ptrdiff_t (*netlink_receive)(void* context, void* buffer, size_t capacity);
+  /* With those two and SWB_CONFIG_WATCH_KERNEL: as netlink_receive, from a second socket that has joined the groups
+   * for links, neighbours, and IPv4 and MPLS routes. */
+  ptrdiff_t (*netlink_notification)(void* context, void* buffer, size_t capacity);
+
+  uint32_t repair_mode;
+  /* For SWB_REPAIR_TWO_STAGE: labels for the second lookup, one for each bypass that starts here. No plan may use
+   * them. */
+  uint32_t first_private_label;
+  uint32_t private_label_count;
+  uint32_t hold_down_ms;    /* how long a hop must stay up before traffic returns to it */
+  uint32_t carrier_poll_ms; /* Linux can report a carrier loss a second late, so the engine also asks; 0 for 10 */
+  /* Nanoseconds; NULL for CLOCK_MONOTONIC. With a clock of its own, the host calls swb_next_event as time passes. */
+  uint64_t (*clock)(void* context);
 } swb_config;
 
 /* The cause of an error goes to the log. */
@@ -85,6 +110,7 @@ typedef struct swb_counters {
   uint64_t rejections;
   uint64_t repairs;
   uint64_t reverts;
+  uint64_t reconciliations;   /* dumps of the kernel's routes */
   uint64_t entries_installed; /* the next three describe the present */
   uint64_t entries_pending;
   uint64_t entries_failed;
@@ -179,6 +205,17 @@ SWB_API swb_status swb_update(swb_engine* engine, const swb_changes* changes);
 /* The same, from an Update message, which can also describe the VPNs of a design. */
 SWB_API swb_status swb_update_message(swb_engine* engine, const void* update, size_t bytes);
 
+/* A link and the router at its far end. On a LAN, it is the sender's link to the pseudonode. */
+typedef struct swb_hop {
+  size_t size;
+  const char* link;
+  const char* neighbor; /* NULL for all on the link */
+} swb_hop;
+
+/* Says which hops of the network are down, in place of the last list. Plans leave out their links, or across a LAN
+ * the neighbour's link to it. Unknown names are no error. It repairs nothing: see swb_repair. */
+SWB_API swb_status swb_set_down_hops(swb_engine* engine, const swb_hop* hops, size_t count);
+
 /* ---- Planning ---- */
 
 enum {
@@ -197,13 +234,16 @@ enum {
 };
 
 enum {
-  SWB_PLAN_NODE = 1,              /* routers fail too */
-  SWB_PLAN_STRICT = 2,            /* reject an LSP that some failure would drop */
-  SWB_PLAN_ONE_WAY_FAILURES = 4,  /* each direction of a link fails alone */
-  SWB_PLAN_FROM_SCRATCH = 8,      /* move or drop carried LSPs freely, to carry more */
-  SWB_PLAN_SPLIT = 16,            /* carry LSPs in part and over several paths, for the exact optimum */
-  SWB_PLAN_ROUTE_PRIMARIES = 32,  /* choose the primaries too, whatever paths the LSPs state */
-  SWB_PLAN_UNPROTECTED_BOUND = 64 /* also work out the plan's unprotectedBound */
+  SWB_PLAN_NODE = 1,               /* routers fail too */
+  SWB_PLAN_STRICT = 2,             /* reject an LSP that some failure would drop */
+  SWB_PLAN_ONE_WAY_FAILURES = 4,   /* each direction of a link fails alone */
+  SWB_PLAN_FROM_SCRATCH = 8,       /* move or drop carried LSPs freely, to carry more */
+  SWB_PLAN_SPLIT = 16,             /* carry LSPs in part and over several paths, for the exact optimum */
+  SWB_PLAN_ROUTE_PRIMARIES = 32,   /* choose the primaries too, whatever paths the LSPs state */
+  SWB_PLAN_UNPROTECTED_BOUND = 64, /* also work out the plan's unprotectedBound */
+  /* Fail with SWB_ERR_STATE rather than adopt a plan that takes bandwidth from a carried LSP or VPN whose ends some
+   * path still joins. After a failure, that traffic is safer on its backups. */
+  SWB_PLAN_KEEP_CARRIED = 128
 };
 
 enum {
@@ -293,14 +333,16 @@ enum {
   SWB_EVENT_LSP_DROPPED = 3,  /* the new plan rejects an LSP that the old one carried */
   SWB_EVENT_ENTRY_FAILED = 4, /* a forwarding entry is not in the kernel */
   SWB_EVENT_VPN_DROPPED = 5,  /* the new plan has no reservation for a VPN that had one */
-  SWB_EVENT_VPN_EXPOSED = 6   /* the new plan carries a VPN that was protected, but some failure would drop it */
+  SWB_EVENT_VPN_EXPOSED = 6,  /* the new plan carries a VPN that was protected, but some failure would drop it */
+  SWB_EVENT_HOP_DOWN = 7,     /* traffic has left a next hop of this router */
+  SWB_EVENT_HOP_UP = 8        /* and returned to it */
 };
 
 typedef struct swb_event {
   size_t size;
   uint32_t type; /* ignore types that you do not know */
   swb_status status;
-  const char* name; /* the LSP or VPN, or the entry's label or prefix; never NULL */
+  const char* name; /* the LSP or VPN, the entry's label or prefix, or the hop's link; never NULL */
   const char* text; /* the cause; never NULL */
   double progress;  /* SWB_EVENT_PROGRESS: 0 to 1 */
   double revenue;   /* the rest is for SWB_EVENT_PLAN */
@@ -313,7 +355,8 @@ typedef struct swb_event {
   double theta;     /* of the hose routing; 0 without one */
   double theta_bound;
   double design_cost;
-  uint64_t unplaced; /* demands of the design that have no tree */
+  uint64_t unplaced;    /* demands of the design that have no tree */
+  const char* neighbor; /* of a hop; never NULL */
 } swb_event;
 
 /* Readable when swb_next_event has work. Do not read or close it. -1 if the process is out of descriptors. */
@@ -392,9 +435,19 @@ SWB_API swb_status swb_export_plan(swb_engine* engine, swb_message** plan);
 SWB_API swb_status swb_export_vpn(swb_engine* engine, const char* name, swb_message** vpn);
 /* One router's entries in the installed plan, as a RouterTable message. */
 SWB_API swb_status swb_export_table(swb_engine* engine, const char* router, swb_message** table);
+/* This router's next hops and its entries that are not in the kernel, as a RouterStatus message. */
+SWB_API swb_status swb_export_status(swb_engine* engine, swb_message** status);
+/* The network as described, the last options, and the installed plan with its labels, as versioned and checksummed
+ * bytes for swb_restore. Next hops and a loaded table are the host's to keep. */
+SWB_API swb_status swb_export_snapshot(swb_engine* engine, swb_message** snapshot);
 SWB_API const void* swb_message_data(const swb_message* message, size_t* bytes);
 /* Free every message before its engine. */
 SWB_API void swb_free_message(swb_message* message);
+
+/* Replaces all that a snapshot holds, from this or any earlier version of the library, and verifies its plan on the
+ * calling thread. A plan in progress ends with no event. A router sets its next hops first. The bytes are aligned as a
+ * message's are. SWB_ERR_INVALID: the snapshot is damaged, or from a later version. */
+SWB_API swb_status swb_restore(swb_engine* engine, const void* snapshot, size_t bytes);
 
 typedef struct swb_verdict {
   size_t size;
@@ -442,7 +495,12 @@ SWB_API swb_status swb_install(swb_engine* engine, uint32_t stage);
  * SWB_ERR_NOT_FOUND then means that no installed entry watches the hop, and it is not remembered.
  * SWB_ERR_SYSTEM: the kernel refused some entries; the rest have moved. */
 SWB_API swb_status swb_repair(swb_engine* engine, const char* link, const char* neighbor);
+/* Traffic returns once the hop has been up for hold_down_ms, and with SWB_CONFIG_WATCH_KERNEL has had its carrier. */
 SWB_API swb_status swb_revert(swb_engine* engine, const char* link, const char* neighbor);
+
+/* Dumps the kernel's routes, and restores or corrects the entries that differ. A host that does not set
+ * SWB_CONFIG_WATCH_KERNEL calls it when a device returns, or when it has lost notifications. */
+SWB_API swb_status swb_reconcile(swb_engine* engine);
 
 /* ---- dlopen ---- */
 
@@ -476,6 +534,11 @@ typedef struct swb_api {
   swb_status (*remove_vpn)(swb_engine*, const char*);
   swb_status (*get_vpn)(swb_engine*, const char*, swb_vpn_status*);
   swb_status (*export_vpn)(swb_engine*, const char*, swb_message**);
+  swb_status (*set_down_hops)(swb_engine*, const swb_hop*, size_t);
+  swb_status (*export_status)(swb_engine*, swb_message**);
+  swb_status (*export_snapshot)(swb_engine*, swb_message**);
+  swb_status (*restore)(swb_engine*, const void*, size_t);
+  swb_status (*reconcile)(swb_engine*);
 } swb_api;
 
 /* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */

@@ -66,6 +66,7 @@ class Engine {
 
   void update(const swb_changes& changes) { check(swb_update(get(), &changes)); }
   void update(Bytes message) { check(swb_update_message(get(), message.data(), message.size())); }
+  void setDownHops(std::span<const swb_hop> hops) { check(swb_set_down_hops(get(), hops.data(), hops.size())); }
 
   void startPlan(const swb_plan_options& options) { check(swb_plan(get(), &options)); }
   void cancel() { check(swb_cancel(get())); }
@@ -98,6 +99,9 @@ class Engine {
   Message exportPlan() { return take(swb_export_plan); }
   Message exportVpn(const char* name) { return take(swb_export_vpn, name); }
   Message exportTable(const char* router) { return take(swb_export_table, router); }
+  Message exportStatus() { return take(swb_export_status); }
+  Message exportSnapshot() { return take(swb_export_snapshot); }
+  void restore(Bytes snapshot) { check(swb_restore(get(), snapshot.data(), snapshot.size())); }
   swb_verdict verify(const swb_plan_options& options, Bytes plan) {
     return fetch<swb_verdict>(swb_verify, &options, plan.data(), plan.size());
   }
@@ -107,6 +111,7 @@ class Engine {
   void install(uint32_t stage) { check(swb_install(get(), stage)); }
   void repair(const char* link, const char* neighbor = nullptr) { check(swb_repair(get(), link, neighbor)); }
   void revert(const char* link, const char* neighbor = nullptr) { check(swb_revert(get(), link, neighbor)); }
+  void reconcile() { check(swb_reconcile(get())); }
 
  private:
   void check(swb_status status) const {
