@@ -1,0 +1,28 @@
+pkg_check_modules(LIBNL_ROUTE REQUIRED IMPORTED_TARGET libnl-route-3.0)
+
+# Routers, links and packets for the tests and benchmarks that tools/vm-test runs.
+add_library(swb_guest STATIC EXCLUDE_FROM_ALL network.cpp packets.cpp router.cpp)
+switchback_expose_folder(swb_guest tests)
+target_link_libraries(swb_guest PRIVATE PkgConfig::LIBNL_ROUTE)
+set_target_properties(swb_guest PROPERTIES UNITY_BUILD ON)
+
+add_custom_target(guest_tests)
+foreach(command switchback_cli switchbackd)
+  if(TARGET ${command})
+    add_dependencies(guest_tests ${command})
+  endif()
+endforeach()
+file(GENERATE OUTPUT programs.txt CONTENT "$<JOIN:$<TARGET_PROPERTY:guest_tests,PROGRAMS>,\n>\n")
+
+# switchback_guest_test(NAME SOURCES ... LIBRARIES ...): tools/vm-test builds and runs it, and ctest does not.
+function(switchback_guest_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} EXCLUDE_FROM_ALL ${ARG_SOURCES})
+  target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} swb_guest swb_test_support GTest::gmock_main)
+  target_compile_options(${name} PRIVATE -O0)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+  add_dependencies(guest_tests ${name})
+  set_property(TARGET guest_tests APPEND PROPERTY PROGRAMS ${PROJECT_BINARY_DIR}/tests/bin/${name})
+endfunction()
+
+switchback_guest_test(guest_kernel_test SOURCES network_test.cpp)
