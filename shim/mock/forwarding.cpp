@@ -1,5 +1,8 @@
 // The mock kernel's data plane, with Linux's default of net.mpls.ip_ttl_propagate=1.
+#include <linux/rtnetlink.h>
+
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "shim/mock/kernel.h"
@@ -28,15 +31,11 @@ std::uint64_t flowHash(const Packet& packet) {
   return hash;
 }
 
-bool running(const MockDevice* device) { return device != nullptr && device->up && device->carrier; }
-
-// Label routes avoid a hop without carrier. IPv4 routes keep sending it its share.
-const MockHop* chooseHop(const MockTables& tables, const MockRoute& route, const Packet& packet) {
+// It keeps sending a hop without carrier its share.
+const MockHop* choosePrefixHop(const MockRoute& route, const Packet& packet) {
   if (route.hops.size() == 1) return &route.hops.front();
-  const auto share = [&](const MockHop& hop) -> std::uint64_t {
-    const MockDevice* device = tables.device(hop.ifindex);
-    const bool usable = packet.labels.empty() ? device != nullptr && device->up : running(device);
-    return usable ? hop.weight : 0;
+  const auto share = [](const MockHop& hop) -> std::uint64_t {
+    return (hop.flags & RTNH_F_DEAD) == 0 ? hop.weight : 0;
   };
   std::uint64_t total = 0;
   for (const MockHop& hop : route.hops) total += share(hop);
@@ -49,42 +48,92 @@ const MockHop* chooseHop(const MockTables& tables, const MockRoute& route, const
   return nullptr;
 }
 
-DropCause transmit(const MockTables& tables, const MockHop& hop, std::uint8_t ttl, Forwarded& result) {
+// Where in the route each value of the hash leads. Linux skips flagged hops, unless it has miscounted them.
+std::vector<std::size_t> labelSlots(const MockRoute& route) {
+  std::vector<std::size_t> slots;
+  for (std::size_t index = 0; index < route.hops.size(); ++index) {
+    if (route.alive == route.hops.size() || usable(route.hops[index])) slots.push_back(index);
+  }
+  while (slots.size() < route.alive) slots.push_back(slots.size());
+  return slots;
+}
+
+Ipv4 ownerOf(const MockTables& tables, std::uint32_t ifindex, Mac mac) {
+  for (const auto& [key, station] : tables.stations) {
+    if (key.first == ifindex && station == mac) return key.second;
+  }
+  const Ipv4 address = Ipv4::of(mac[2], mac[3], mac[4], mac[5]);
+  return tables.arpAnswer({ifindex, address}) == mac ? address : Ipv4{};
+}
+
+// `neighbor` is 0.0.0.0 for a label route without a via, which Linux addresses to the device itself.
+DropCause address(const MockTables& tables, const MockHop& hop, Ipv4 neighbor, Forwarded& result) {
+  if (hop.mac) {
+    result.mac = *hop.mac;
+    result.via = ownerOf(tables, result.ifindex, *hop.mac);
+  } else if (neighbor == Ipv4{} || hop.ifindex == kLoopback) {
+    result.mac = tables.devices.at(hop.ifindex).address;
+  } else if (const auto entry = tables.neighbors.find({hop.ifindex, neighbor});
+             entry != tables.neighbors.end() && entry->second.valid()) {
+    result.mac = entry->second.mac;
+  } else if (const std::optional<Mac> answer = tables.arpAnswer({hop.ifindex, neighbor})) {
+    result.mac = *answer;
+    result.waitedForArp = true;
+  } else {
+    return DropCause::NoNeighbor;
+  }
+  return DropCause::None;
+}
+
+DropCause transmit(const MockTables& tables, const MockHop& hop, std::uint8_t ttl, Ipv4 neighbor, Forwarded& result) {
   std::vector<PacketLabel>& labels = result.packet.labels;
   labels.insert(labels.begin(), hop.labels.size(), {});
   for (std::size_t depth = 0; depth < hop.labels.size(); ++depth) labels[depth] = {hop.labels[depth], ttl};
   if (labels.empty()) result.packet.ttl = ttl;
-  result.ifindex = hop.ifindex;
+  result.ifindex = tables.physical(hop.ifindex);
   result.via = hop.via;
-  const MockDevice* device = tables.device(hop.ifindex);
-  if (!running(device)) return DropCause::OutputDown;
-  return result.packet.bytes + 4 * labels.size() > device->mtu ? DropCause::Mtu : DropCause::None;
+  if (!tables.live(hop.ifindex) || !tables.live(result.ifindex)) return DropCause::OutputDown;
+  if (result.packet.bytes + 4 * labels.size() > tables.devices.at(hop.ifindex).mtu) return DropCause::Mtu;
+  return address(tables, hop, neighbor, result);
 }
 
 // Steps through the distinct next hops of each route that a packet meets, like an odometer.
 class Ways {
  public:
-  const MockHop* choose(const std::vector<MockHop>& hops) {
-    if (met_ == choices_.size()) choices_.emplace_back(&hops, 0);
-    return &hops[choices_[met_++].second];
+  std::size_t choose(std::vector<std::size_t> branches) {
+    if (met_ == choices_.size()) {
+      std::ranges::sort(branches, std::greater());
+      branches.erase(std::unique(branches.begin(), branches.end()), branches.end());
+      choices_.push_back(std::move(branches));
+    }
+    return choices_[met_++].back();
   }
   // False once all have been tried.
   bool advance() {
     for (met_ = 0; !choices_.empty(); choices_.pop_back()) {
-      const std::vector<MockHop>& hops = *choices_.back().first;
-      for (std::size_t& index = ++choices_.back().second; index < hops.size(); ++index) {
-        if (hops[index] != hops[index - 1] &&
-            std::ranges::find(hops, hops[index]) == hops.begin() + static_cast<std::ptrdiff_t>(index))
-          return true;
-      }
+      choices_.back().pop_back();
+      if (!choices_.back().empty()) return true;
     }
     return false;
   }
 
  private:
-  std::vector<std::pair<const std::vector<MockHop>*, std::size_t>> choices_;
+  std::vector<std::vector<std::size_t>> choices_;  // those still to try, the present one last
   std::size_t met_ = 0;
 };
+
+const MockHop* chooseLabelHop(const MockRoute& route, Ways* ways, Forwarded& result) {
+  const std::vector<MockHop>& hops = route.hops;
+  if (hops.size() == 1) return &hops.front();
+  std::vector<std::size_t> branches = labelSlots(route);
+  if (branches.empty()) return nullptr;
+  for (std::size_t& branch : branches) branch = std::ranges::find(hops, hops[branch]) - hops.begin();
+  const std::size_t chosen =
+      ways != nullptr ? ways->choose(branches) : branches[flowHash(result.packet) % branches.size()];
+  result.branch = chosen;
+  result.share *= static_cast<double>(std::ranges::count(branches, chosen)) / static_cast<double>(branches.size());
+  return &hops[chosen];
+}
 
 DropCause switchLabel(const MockTables& tables, Ways* ways, Forwarded& result) {
   Packet& packet = result.packet;
@@ -94,35 +143,36 @@ DropCause switchLabel(const MockTables& tables, Ways* ways, Forwarded& result) {
   if (top.label != kExplicitNull || tables.platformLabels == 0) {
     const MockRoute* route = tables.find(Key::ofLabel(top.label));
     if (route == nullptr) return DropCause::UnknownLabel;
-    const std::vector<MockHop>& hops = route->hops;
-    hop = ways != nullptr && hops.size() > 1 ? ways->choose(hops) : chooseHop(tables, *route, packet);
-    if (hop != nullptr && hops.size() > 1) {
-      result.branch = std::ranges::find(hops, *hop) - hops.begin();
-      result.share *= static_cast<double>(std::ranges::count(hops, *hop)) / static_cast<double>(hops.size());
-    }
+    hop = chooseLabelHop(*route, ways, result);
   }
   if (hop == nullptr) return DropCause::OutputDown;
   if (top.ttl <= 1) return DropCause::Ttl;
   packet.labels.erase(packet.labels.begin());
-  return transmit(tables, *hop, static_cast<std::uint8_t>(top.ttl - 1), result);
+  return transmit(tables, *hop, static_cast<std::uint8_t>(top.ttl - 1), hop->via, result);
 }
 
 DropCause routeIp(const MockTables& tables, bool originated, Forwarded& result) {
   Packet& packet = result.packet;
   const MockRoute* route = tables.longestMatch(packet.destination);
   if (route == nullptr) return DropCause::NoRoute;
-  const MockHop* hop = chooseHop(tables, *route, packet);
-  if (hop == nullptr) return DropCause::OutputDown;
+  const MockHop* hop = choosePrefixHop(*route, packet);
+  const MockDevice* device = hop != nullptr ? tables.device(hop->ifindex) : nullptr;
+  if (device == nullptr) return DropCause::OutputDown;
   if (!originated) {
     if (packet.ttl <= 1) return DropCause::Ttl;
     --packet.ttl;
   }
-  return transmit(tables, *hop, packet.ttl, result);
+  const auto room = static_cast<std::uint32_t>((route->mtu != 0 ? route->mtu : device->mtu) - 4 * hop->labels.size());
+  if (packet.bytes > room) {
+    result.icmpMtu = room;
+    return DropCause::Mtu;
+  }
+  return transmit(tables, *hop, packet.ttl, hop->via != Ipv4{} ? hop->via : packet.destination, result);
 }
 
-DropCause admit(const MockDevice* device, const Packet& packet) {
-  if (!running(device)) return DropCause::InputDown;
-  return packet.labels.empty() || device->mplsInput ? DropCause::None : DropCause::MplsInputOff;
+DropCause admit(const MockTables& tables, std::uint32_t ifindex, const Packet& packet) {
+  if (!tables.live(ifindex)) return DropCause::InputDown;
+  return packet.labels.empty() || tables.devices.at(ifindex).mplsInput ? DropCause::None : DropCause::MplsInputOff;
 }
 
 Forwarded process(const MockTables& tables, Ways* ways, Packet packet, std::uint32_t ifindex) {
@@ -130,7 +180,7 @@ Forwarded process(const MockTables& tables, Ways* ways, Packet packet, std::uint
   constexpr int kMostPasses = 1024;
   Forwarded result{.packet = std::move(packet)};
   for (int pass = 0; pass < kMostPasses; ++pass, ifindex = kLoopback) {
-    if (ifindex != 0) result.cause = admit(tables.device(ifindex), result.packet);
+    if (ifindex != 0) result.cause = admit(tables, ifindex, result.packet);
     if (result.cause != DropCause::None) return result;
     const bool labelled = !result.packet.labels.empty();
     if (!labelled && tables.isLocal(result.packet.destination)) {
@@ -151,14 +201,14 @@ Forwarded process(const MockTables& tables, Ways* ways, Packet packet, std::uint
 }  // namespace
 
 Forwarded MockKernel::forward(Packet packet, std::uint32_t ifindex) const {
-  return process(tables_, nullptr, std::move(packet), ifindex);
+  return process(tables(), nullptr, std::move(packet), ifindex);
 }
 
 std::vector<Forwarded> MockKernel::forwardEveryWay(const Packet& packet, std::uint32_t ifindex) const {
   std::vector<Forwarded> results;
   Ways ways;
   do {
-    results.push_back(process(tables_, &ways, packet, ifindex));
+    results.push_back(process(tables(), &ways, packet, ifindex));
   } while (ways.advance());
   return results;
 }
@@ -181,6 +231,8 @@ std::string_view describe(DropCause cause) {
       return "the output device is down";
     case DropCause::Mtu:
       return "larger than the MTU";
+    case DropCause::NoNeighbor:
+      return "the neighbour does not answer";
   }
   return "not dropped";
 }

@@ -28,10 +28,18 @@ Label checkInLabel(const MockTables& tables, std::uint32_t label) {
   return Label{label};
 }
 
-// Only IPv4 next hops are modelled.
-Ipv4 readVia(Bytes via) {
-  if (via.size() != 6 || load<std::uint16_t>(via) != AF_INET) throw Refusal{EINVAL};
-  return readAddress(via.subspan(2));
+// IPv6 next hops are not modelled.
+void readVia(Bytes via, MockHop& hop) {
+  if (via.size() < 2) throw Refusal{EINVAL, "Invalid attribute length for RTA_VIA"};
+  const auto family = load<std::uint16_t>(via);
+  const Bytes address = via.subspan(2);
+  if (family == AF_INET && address.size() == 4) {
+    hop.via = readAddress(address);
+  } else if (family == AF_PACKET && address.size() == sizeof(Mac)) {
+    hop.mac = load<Mac>(address);
+  } else {
+    throw Refusal{EINVAL};
+  }
 }
 
 struct Parsed {
@@ -54,7 +62,7 @@ Parsed readAttributes(const MockTables& tables, const Attributes& attributes) {
         parsed.hop.ifindex = load<std::uint32_t>(value);
         break;
       case RTA_VIA:
-        parsed.hop.via = readVia(value);
+        readVia(value, parsed.hop);
         break;
       case RTA_NEWDST:
         parsed.hop.labels = readLabels(value, kMostLabels);
@@ -84,9 +92,10 @@ std::vector<MockHop> readMultipath(Bytes bytes) {
   std::vector<MockHop> hops;
   for (const MultipathHop& part : parts) {
     if (part.header.rtnh_hops != 0 || part.header.rtnh_flags != 0) throw Refusal{EINVAL};
-    const Ipv4 via = part.attributes.has(RTA_VIA) ? readVia(part.attributes[RTA_VIA]) : Ipv4{};
-    hops.push_back({static_cast<std::uint32_t>(part.header.rtnh_ifindex), via,
+    hops.push_back({static_cast<std::uint32_t>(part.header.rtnh_ifindex),
+                    {},
                     readLabels(part.attributes[RTA_NEWDST], kMostLabels)});
+    if (part.attributes.has(RTA_VIA)) readVia(part.attributes[RTA_VIA], hops.back());
   }
   return hops;
 }
@@ -108,30 +117,29 @@ std::uint32_t lowestFreeLabel(const MockTables& tables) {
 
 }  // namespace
 
-void changeLabelRoute(MockTables& tables, const Request& request) {
-  checkHeader(request.route);
+void changeLabelRoute(Namespace& net, const RouteRequest& request) {
+  MockTables& tables = net.tables;
+  checkHeader(request.body);
   Parsed parsed = readAttributes(tables, request.attributes);
   const bool adding = request.header.nlmsg_type == RTM_NEWROUTE;
   const Label label = parsed.label
                           ? *parsed.label
                           : checkInLabel(tables, adding && request.has(NLM_F_CREATE) ? lowestFreeLabel(tables) : ~0U);
-  if (!adding) {
-    tables.labels.erase(label);  // whoever owns it, and even if it is missing
-    return;
-  }
+  if (!adding) return net.removeLabel(label);  // whoever owns it, and even if it is missing
 
   if (request.has(NLM_F_APPEND)) throw Refusal{EOPNOTSUPP, "MPLS does not support route append"};
   const bool exists = tables.labels.contains(label);
   if (exists && (request.has(NLM_F_EXCL) || !request.has(NLM_F_REPLACE))) throw Refusal{EEXIST};
   if (!exists && !request.has(NLM_F_CREATE)) throw Refusal{ENOENT};
-  MockRoute route{request.route.rtm_protocol};
+  MockRoute route{request.body.rtm_protocol};
   if (request.attributes.has(RTA_MULTIPATH)) {
     route.hops = readMultipath(request.attributes[RTA_MULTIPATH]);
   } else {
     route.hops.push_back(std::move(parsed.hop));
   }
   for (MockHop& hop : route.hops) resolveDevice(tables, hop);
-  tables.labels[label] = std::move(route);
+  tables.flagHops(Key::ofLabel(label), route);
+  net.putLabel(label, std::move(route));
 }
 
 }  // namespace swb::shim::mock

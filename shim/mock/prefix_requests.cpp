@@ -1,4 +1,5 @@
 // Adds and deletes unicast IPv4 routes of the main table.
+#include <arpa/inet.h>
 #include <linux/lwtunnel.h>
 #include <linux/mpls_iptunnel.h>
 
@@ -10,9 +11,9 @@
 namespace swb::shim::mock {
 namespace {
 
-Key readKey(const Request& request) {
+Key readKey(const RouteRequest& request) {
   const Ipv4 address = request.attributes.has(RTA_DST) ? readAddress(request.attributes[RTA_DST]) : Ipv4{};
-  const Key key = Key::ofPrefix(address, request.route.rtm_dst_len);
+  const Key key = Key::ofPrefix(address, request.body.rtm_dst_len);
   if (!key.valid()) throw Refusal{EINVAL, "Invalid prefix length"};
   if (key.address() != address) throw Refusal{EINVAL, "Invalid prefix for given prefix length"};
   return key;
@@ -46,6 +47,7 @@ MockHop readHop(const MockTables& tables, const Attributes& attributes, std::uin
   MockHop hop{ifindex, attributes.has(RTA_GATEWAY) ? readAddress(attributes[RTA_GATEWAY]) : Ipv4{},
               readEncap(attributes)};
   const bool onlink = (flags & RTNH_F_ONLINK) != 0;
+  hop.flags = onlink ? RTNH_F_ONLINK : 0;
   const MockDevice* device = tables.device(ifindex);
   if (hop.via == Ipv4{}) {
     if (onlink) throw Refusal{EINVAL, "Invalid flags for nexthop - PERVASIVE and ONLINK can not be set"};
@@ -61,11 +63,10 @@ MockHop readHop(const MockTables& tables, const Attributes& attributes, std::uin
   return hop;
 }
 
-std::vector<MockHop> readHops(const MockTables& tables, const Request& request) {
+std::vector<MockHop> readHops(const MockTables& tables, const RouteRequest& request) {
   const Attributes& attributes = request.attributes;
   if (!attributes.has(RTA_MULTIPATH)) {
-    const std::uint32_t ifindex = attributes.has(RTA_OIF) ? load<std::uint32_t>(attributes[RTA_OIF]) : 0;
-    return {readHop(tables, attributes, ifindex, request.route.rtm_flags)};
+    return {readHop(tables, attributes, request.number(RTA_OIF), request.body.rtm_flags)};
   }
   std::vector<MockHop> hops;
   for (const MultipathHop& part : splitMultipath(attributes[RTA_MULTIPATH])) {
@@ -76,48 +77,77 @@ std::vector<MockHop> readHops(const MockTables& tables, const Request& request) 
   return hops;
 }
 
-void add(MockTables& tables, const Request& request, Key key, MockRoute route) {
-  const auto [first, end] = tables.prefixes.equal_range(key);
-  const auto rival = std::find_if(first, end, [&](const auto& other) { return other.second.metric == route.metric; });
-  if (rival != end) {
-    const auto twin = std::find_if(rival, end, [&](const auto& other) { return other.second == route; });
-    const bool replacing = request.has(NLM_F_REPLACE);
-    if (request.has(NLM_F_EXCL) || (twin != end && !(replacing && twin == rival))) throw Refusal{EEXIST};
-    if (replacing) {
-      rival->second = std::move(route);  // whoever owns it
-      return;
-    }
-  }
-  if (!request.has(NLM_F_CREATE)) throw Refusal{ENOENT};
-  tables.insert(key, std::move(route), request.has(NLM_F_APPEND));
+std::uint32_t readMtu(const RouteRequest& request) {
+  constexpr std::uint32_t kLargest = 65520;
+  const Attributes metrics(request.attributes[RTA_METRICS]);
+  return metrics.has(RTAX_MTU) ? std::min(load<std::uint32_t>(metrics[RTAX_MTU]), kLargest) : 0;
 }
 
-void remove(MockTables& tables, const Request& request, Key key, std::uint32_t metric) {
-  const rtmsg& asked = request.route;
-  const auto [first, end] = tables.prefixes.equal_range(key);
+bool identical(const MockRoute& a, const MockRoute& b) {
+  const auto onlink = [](const MockHop& hop) { return hop.flags & RTNH_F_ONLINK; };
+  return a == b && std::ranges::equal(a.hops, b.hops, {}, onlink, onlink);
+}
+
+void addPrefix(Namespace& net, const RouteRequest& request, Key key, MockRoute route) {
+  net.tables.flagHops(key, route);
+  const auto [first, end] = net.tables.prefixes.equal_range(key);
+  const auto rival = std::find_if(first, end, [&](const auto& other) { return other.second.metric == route.metric; });
+  std::uint16_t flags = NLM_F_CREATE | NLM_F_EXCL;
+  if (rival != end) {
+    const auto twin = std::find_if(rival, end, [&](const auto& other) { return identical(other.second, route); });
+    const bool replacing = request.has(NLM_F_REPLACE);
+    if (request.has(NLM_F_EXCL) || (twin != end && !(replacing && twin == rival))) throw Refusal{EEXIST};
+    if (twin != end) return;  // and no notification
+    if (replacing) {
+      rival->second = std::move(route);  // whoever owns it
+      return net.announceRoute(RTM_NEWROUTE, NLM_F_REPLACE, key, rival->second);
+    }
+    flags = NLM_F_CREATE | (request.header.nlmsg_flags & NLM_F_APPEND);
+  }
+  if (!request.has(NLM_F_CREATE)) throw Refusal{ENOENT};
+  net.announceRoute(RTM_NEWROUTE, flags, key, route);
+  net.tables.insert(key, std::move(route), request.has(NLM_F_APPEND));
+}
+
+// A delete need not name a next hop. If it does, only the route's first is compared.
+bool namesHop(const RouteRequest& request, const MockHop& hop) {
+  const Attributes& attributes = request.attributes;
+  const std::uint32_t ifindex = request.number(RTA_OIF);
+  const Ipv4 via{ntohl(request.number(RTA_GATEWAY))};
+  if (ifindex == 0 && via == Ipv4{}) return true;
+  return (ifindex == 0 || ifindex == hop.ifindex) && (via == Ipv4{} || via == hop.via) &&
+         (!attributes.has(RTA_ENCAP) || readEncap(attributes) == hop.labels);
+}
+
+void removePrefix(Namespace& net, const RouteRequest& request, Key key) {
+  const rtmsg& asked = request.body;
+  const auto matches = [](std::uint32_t wanted, std::uint32_t value) { return wanted == 0 || wanted == value; };
+  const auto [first, end] = net.tables.prefixes.equal_range(key);
   const auto found = std::find_if(first, end, [&](const auto& other) {
-    return (asked.rtm_protocol == 0 || asked.rtm_protocol == other.second.protocol) &&
-           (metric == 0 || metric == other.second.metric) &&
-           (asked.rtm_scope == RT_SCOPE_NOWHERE || asked.rtm_scope == RT_SCOPE_UNIVERSE);
+    const MockRoute& route = other.second;
+    return matches(asked.rtm_protocol, route.protocol) && matches(request.number(RTA_PRIORITY), route.metric) &&
+           matches(readMtu(request), route.mtu) && namesHop(request, route.hops.front()) &&
+           (asked.rtm_scope == RT_SCOPE_NOWHERE || asked.rtm_scope == route.scope);
   });
   if (found == end) throw Refusal{ESRCH};
-  tables.prefixes.erase(found);
+  net.announceRoute(RTM_DELROUTE, 0, key, found->second);
+  net.tables.prefixes.erase(found);
 }
 
 }  // namespace
 
-void changePrefixRoute(MockTables& tables, const Request& request) {
-  const rtmsg& route = request.route;
+void changePrefixRoute(Namespace& net, const RouteRequest& request) {
+  const rtmsg& route = request.body;
   const bool adding = request.header.nlmsg_type == RTM_NEWROUTE;
   const bool mainTable = route.rtm_table == RT_TABLE_MAIN || route.rtm_table == RT_TABLE_UNSPEC;
   if (!mainTable || route.rtm_tos != 0 || (adding && route.rtm_type != RTN_UNICAST)) {
     throw Refusal{EOPNOTSUPP, "the mock kernel has only unicast routes in the main table"};
   }
   const Key key = readKey(request);
-  const Attributes& attributes = request.attributes;
-  const std::uint32_t metric = attributes.has(RTA_PRIORITY) ? load<std::uint32_t>(attributes[RTA_PRIORITY]) : 0;
-  if (!adding) return remove(tables, request, key, metric);
-  add(tables, request, key, {route.rtm_protocol, readHops(tables, request), metric});
+  if (!adding) return removePrefix(net, request, key);
+  addPrefix(net, request, key,
+            {route.rtm_protocol, readHops(net.tables, request), request.number(RTA_PRIORITY), readMtu(request),
+             route.rtm_scope});
 }
 
 }  // namespace swb::shim::mock

@@ -5,11 +5,8 @@
 #include <algorithm>
 
 namespace swb::shim::mock {
-namespace {
 
 Bytes skip(Bytes bytes, std::size_t length) { return bytes.subspan(std::min((length + 3) / 4 * 4, bytes.size())); }
-
-}  // namespace
 
 Attributes::Attributes(Bytes bytes) {
   while (bytes.size() >= sizeof(rtattr)) {
@@ -20,11 +17,6 @@ Attributes::Attributes(Bytes bytes) {
     bytes = skip(bytes, header.rta_len);
   }
 }
-
-Request::Request(Bytes message)
-    : header(load<nlmsghdr>(message)),
-      route(load<rtmsg>(skip(message, sizeof header))),
-      attributes(skip(message, sizeof header + sizeof route)) {}
 
 std::vector<MultipathHop> splitMultipath(Bytes bytes) {
   std::vector<MultipathHop> hops;

@@ -1,4 +1,4 @@
-// Takes route requests apart, without libnl or any of the shim's code.
+// Takes requests apart, without libnl or any of the shim's code.
 #pragma once
 
 #include <linux/rtnetlink.h>
@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "shim/mock/tables.h"
+#include "shim/mock/namespace.h"
 
 namespace swb::shim::mock {
 
@@ -47,15 +47,29 @@ class Attributes {
   std::array<Bytes, RTA_MAX + 1> values_{};
 };
 
+// The rest of `bytes` after `length` of them and their padding.
+Bytes skip(Bytes bytes, std::size_t length);
+
+template <typename Body>
 struct Request {
-  explicit Request(Bytes message);
+  explicit Request(Bytes message)
+      : header(load<nlmsghdr>(message)), attributes(skip(message, sizeof header + sizeof body)) {
+    if (message.size() < sizeof header + sizeof body) throw Refusal{EINVAL, "Invalid header length"};
+    body = load<Body>(message.subspan(sizeof header));
+  }
 
   bool has(unsigned flag) const { return (header.nlmsg_flags & flag) != 0; }
+  // 0 if it is absent.
+  std::uint32_t number(unsigned type) const { return attributes.has(type) ? load<std::uint32_t>(attributes[type]) : 0; }
 
   nlmsghdr header;
-  rtmsg route;
+  Body body{};
   Attributes attributes;
 };
+
+using RouteRequest = Request<rtmsg>;
+using LinkRequest = Request<ifinfomsg>;
+using NeighborRequest = Request<ndmsg>;
 
 struct MultipathHop {
   rtnexthop header;
@@ -66,7 +80,12 @@ std::vector<MultipathHop> splitMultipath(Bytes bytes);
 std::vector<Label> readLabels(Bytes bytes, std::size_t most);
 Ipv4 readAddress(Bytes bytes);
 
-void changeLabelRoute(MockTables& tables, const Request& request);
-void changePrefixRoute(MockTables& tables, const Request& request);
+void changeLabelRoute(Namespace& net, const RouteRequest& request);
+void changePrefixRoute(Namespace& net, const RouteRequest& request);
+void changeLink(Namespace& net, const LinkRequest& request);
+void changeNeighbor(Namespace& net, const NeighborRequest& request);
+// What a request for a single one names.
+std::uint32_t findLink(const MockTables& tables, const LinkRequest& request);
+NeighborKey findNeighbor(const MockTables& tables, const NeighborRequest& request);
 
 }  // namespace swb::shim::mock

@@ -1,10 +1,24 @@
 #include "shim/mock/tables.h"
 
+#include <linux/neighbour.h>
+#include <linux/rtnetlink.h>
+
 #include <algorithm>
 #include <bit>
 #include <utility>
 
 namespace swb::shim {
+
+Mac defaultMac(Ipv4 address) {
+  const auto byte = [&](int shift) { return static_cast<std::uint8_t>(address.value >> shift); };
+  return {2, 1, byte(24), byte(16), byte(8), byte(0)};
+}
+
+bool usable(const MockHop& hop) { return (hop.flags & (RTNH_F_DEAD | RTNH_F_LINKDOWN)) == 0; }
+
+bool MockNeighbor::valid() const {
+  return (state & (NUD_PERMANENT | NUD_NOARP | NUD_REACHABLE | NUD_PROBE | NUD_STALE | NUD_DELAY)) != 0;
+}
 
 const MockRoute* MockTables::find(Key key) const {
   if (key.isLabel()) {
@@ -31,6 +45,36 @@ const MockDevice* MockTables::device(std::uint32_t ifindex) const {
 bool MockTables::isLocal(Ipv4 address) const {
   return std::any_of(localPrefixes.begin(), localPrefixes.end(),
                      [&](Key prefix) { return Key::ofPrefix(address, prefix.length()) == prefix; });
+}
+
+bool MockTables::live(std::uint32_t ifindex) const {
+  const MockDevice* found = device(ifindex);
+  return found != nullptr && found->up && found->carrier;
+}
+
+std::uint32_t MockTables::physical(std::uint32_t ifindex) const {
+  const MockDevice* found = device(ifindex);
+  return found != nullptr && found->lower != 0 ? found->lower : ifindex;
+}
+
+std::optional<Mac> MockTables::arpAnswer(NeighborKey key) const {
+  const std::uint32_t cable = physical(key.first);
+  if (!live(key.first) || !live(cable)) return std::nullopt;
+  const auto station = stations.find({cable, key.second});
+  return station != stations.end() ? station->second : defaultMac(key.second);
+}
+
+void MockTables::flagHops(Key key, MockRoute& route) const {
+  for (MockHop& hop : route.hops) {
+    const MockDevice* found = device(hop.ifindex);
+    hop.flags &= RTNH_F_ONLINK;
+    if (found == nullptr || !found->up) {
+      hop.flags |= RTNH_F_DEAD;
+    } else if (!found->carrier && !(key.isLabel() && found->running)) {
+      hop.flags |= RTNH_F_LINKDOWN;
+    }
+  }
+  route.alive = std::ranges::count_if(route.hops, usable);
 }
 
 void MockTables::insert(Key key, MockRoute route, bool last) {
