@@ -2,9 +2,13 @@ set(CAPNPC_SRC_PREFIX ${CMAKE_CURRENT_SOURCE_DIR}/schema)
 set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/generated/switchback)
 file(MAKE_DIRECTORY ${CAPNPC_OUTPUT_DIR})
 capnp_generate_cpp(schema_sources schema_headers schema/switchback.capnp)
+# The schema of snapshots is no part of the API.
+set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/private/stored)
+file(MAKE_DIRECTORY ${CAPNPC_OUTPUT_DIR})
+capnp_generate_cpp(stored_sources stored_headers schema/snapshot.capnp)
 find_package(Boost REQUIRED)
 
-add_library(swb_schema OBJECT ${schema_sources})
+add_library(swb_schema OBJECT ${schema_sources} ${stored_sources})
 target_include_directories(swb_schema SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
 target_link_libraries(swb_schema PUBLIC CapnProto::capnp)
 
@@ -36,12 +40,18 @@ add_library(swb_plugin OBJECT
   review_hose.cpp
   review_names.cpp
   review_trees.cpp
+  snapshot_frame.cpp
+  snapshot_in.cpp
+  snapshot_out.cpp
+  snapshot_plan_in.cpp
+  snapshot_plan_out.cpp
   steering.cpp
   structs.cpp
   table_out.cpp
   thread_crew.cpp
   vpn_out.cpp)
 switchback_expose_folder(swb_plugin plugin)
+target_include_directories(swb_plugin SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/private)
 target_link_libraries(swb_plugin PUBLIC swb_headers swb_schema swb_te swb_shim Boost::headers Threads::Threads)
 
 set(parts swb_plugin swb_schema swb_te swb_solver swb_shim)

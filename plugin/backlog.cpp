@@ -16,14 +16,15 @@ Hoses Backlog::hosesAfter(const Update& update, const Topology& topology) const 
       throw InputError(place, "an earlier hose has the same router");
     }
   }
-  if (!update.topology.replace) hoses.insert(hoses_.begin(), hoses_.end());
+  if (!update.topology.replace) hoses.insert(now_.hoses.begin(), now_.hoses.end());
   checkCount("hoses", hoses.size(), kMaxNodes);
   return hoses;
 }
 
 bool Backlog::apply(Update& update) {
-  SharedTopology topology = update.topology.empty() ? topology_ : applyChanges(memory_, *topology_, update.topology);
-  if (topology != topology_ && *topology == *topology_) topology = topology_;
+  SharedTopology topology =
+      update.topology.empty() ? now_.topology : applyChanges(memory_, *now_.topology, update.topology);
+  if (topology != now_.topology && *topology == *now_.topology) topology = now_.topology;
   checkCount("lsps", update.lspCount(), kMaxLsps);
 
   LspChanges fresh(memory_);
@@ -40,37 +41,44 @@ bool Backlog::apply(Update& update) {
   for (const std::string_view name : update.removeLsps) fresh.byName.try_emplace(String(name, memory_));
 
   Hoses hoses = hosesAfter(update, *topology);
-  SharedBrief brief = applyChanges(memory_, brief_, update.brief, update.topology.replace, *topology);
+  SharedBrief brief = applyChanges(memory_, now_.brief, update.brief, update.topology.replace, *topology);
 
-  const bool changed =
-      update.topology.replace || topology != topology_ || !fresh.byName.empty() || hoses != hoses_ || brief != brief_;
-  brief_ = std::move(brief);
-  hoses_ = std::move(hoses);
-  topology_ = std::move(topology);
+  const bool changed = update.topology.replace || topology != now_.topology || !fresh.byName.empty() ||
+                       hoses != now_.hoses || brief != now_.brief;
+  now_.brief = std::move(brief);
+  now_.hoses = std::move(hoses);
+  now_.topology = std::move(topology);
   if (update.topology.replace) {
-    lsps_.byName.clear();
-    lsps_.replace = true;
+    now_.lsps.byName.clear();
+    now_.lsps.replace = true;
   }
-  if (lsps_.byName.empty()) lsps_.byName.swap(fresh.byName);
+  if (now_.lsps.byName.empty()) now_.lsps.byName.swap(fresh.byName);
   while (!fresh.byName.empty()) {
     auto node = fresh.byName.extract(fresh.byName.begin());
-    lsps_.byName.erase(node.key());
-    lsps_.byName.insert(std::move(node));
+    now_.lsps.byName.erase(node.key());
+    now_.lsps.byName.insert(std::move(node));
   }
   return changed;
 }
 
+bool Backlog::setDown(std::span<const HopSpec> hops) {
+  DownHops down(memory_, hops);
+  if (down == now_.down) return false;
+  now_.down = std::move(down);
+  return true;
+}
+
 bool Backlog::withdraw(std::string_view name) {
-  const auto found = lsps_.byName.find(name);
-  if (found == lsps_.byName.end()) return false;
+  const auto found = now_.lsps.byName.find(name);
+  if (found == now_.lsps.byName.end()) return false;
   const bool wanted = found->second.has_value();
-  lsps_.byName.erase(found);
+  now_.lsps.byName.erase(found);
   return wanted;
 }
 
 void Backlog::clearLspChanges() {
-  lsps_.replace = false;
-  lsps_.byName.clear();
+  now_.lsps.replace = false;
+  now_.lsps.byName.clear();
 }
 
 }  // namespace swb

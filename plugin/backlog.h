@@ -4,6 +4,7 @@
 #include "rsvp-te/plan/request.h"
 #include "rsvp-te/plan/sites.h"
 #include "rsvp-te/topology/changes.h"
+#include "rsvp-te/topology/down_hops.h"
 
 namespace swb {
 
@@ -24,29 +25,40 @@ class Update {
 /// The network as last described, and the changes to LSPs that no plan has taken in yet.
 class Backlog {
  public:
-  explicit Backlog(Memory& memory)
-      : memory_(memory), topology_(emptyTopology(memory)), lsps_(memory), hoses_(memory), brief_(emptyBrief(memory)) {}
+  struct Contents {
+    explicit Contents(Memory& memory)
+        : topology(emptyTopology(memory)), lsps(memory), hoses(memory), brief(emptyBrief(memory)), down(memory) {}
 
-  [[nodiscard]] const SharedTopology& topology() const { return topology_; }
-  [[nodiscard]] const LspChanges& lsps() const { return lsps_; }
-  [[nodiscard]] const Hoses& hoses() const { return hoses_; }
-  [[nodiscard]] const SharedBrief& brief() const { return brief_; }
-  [[nodiscard]] bool hasLspChanges() const { return lsps_.replace || !lsps_.byName.empty(); }
+    SharedTopology topology;
+    LspChanges lsps;
+    Hoses hoses;
+    SharedBrief brief;
+    DownHops down;
+  };
+
+  explicit Backlog(Memory& memory) : memory_(memory), now_(memory) {}
+
+  [[nodiscard]] const SharedTopology& topology() const { return now_.topology; }
+  [[nodiscard]] const LspChanges& lsps() const { return now_.lsps; }
+  [[nodiscard]] const Hoses& hoses() const { return now_.hoses; }
+  [[nodiscard]] const SharedBrief& brief() const { return now_.brief; }
+  [[nodiscard]] const DownHops& down() const { return now_.down; }
+  [[nodiscard]] bool hasLspChanges() const { return now_.lsps.replace || !now_.lsps.byName.empty(); }
 
   /// All or nothing. Returns false if the update changes nothing, as when an IGP repeats itself.
   bool apply(Update& update);
+  /// Likewise.
+  bool setDown(std::span<const HopSpec> hops);
   /// Returns whether the LSP was waiting to be planned.
   bool withdraw(std::string_view name);
   void clearLspChanges();
+  void replace(Contents contents) noexcept { now_ = std::move(contents); }
 
  private:
   [[nodiscard]] Hoses hosesAfter(const Update& update, const Topology& topology) const;
 
   Memory& memory_;
-  SharedTopology topology_;
-  LspChanges lsps_;
-  Hoses hoses_;
-  SharedBrief brief_;
+  Contents now_;
 };
 
 }  // namespace swb

@@ -37,7 +37,9 @@ LabelBlock Engine::grantedLabels() const {
   return config_.label_count == 0 ? LabelBlock::all() : LabelBlock{config_.first_label, config_.label_count};
 }
 
-bool Engine::topologyChanged() const { return nextHopsChanged_ || plannedFrom_ != backlog_.topology(); }
+bool Engine::topologyChanged() const {
+  return nextHopsChanged_ || plannedFrom_ != backlog_.topology() || plannedDown_ != backlog_.down();
+}
 
 void Engine::getCounters(swb_counters& counters) {
   counters_.size = counters.size;

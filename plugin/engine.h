@@ -57,8 +57,9 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   Installer& installer();
   [[nodiscard]] LabelBlock grantedLabels() const;
   [[nodiscard]] bool topologyChanged() const;
-  /// The topology as described, less what this router cannot reach.
-  SharedTopology usableTopology();
+  /// The topology as described, less what is down and what this router cannot reach.
+  SharedTopology usableTopology() { return usableTopology(backlog_.topology(), backlog_.down()); }
+  SharedTopology usableTopology(const SharedTopology& described, const DownHops& down);
   Owned<Job> makeJob(const PlanOptions& options);
   void overtakeJob();
   /// Returns false if the job was overtaken and has been started again.
@@ -80,14 +81,16 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   String router_;
   Backlog backlog_;
   Owned<Plan> plan_;
-  SharedTopology plannedFrom_;  // the backlog's topology when the installed plan was made
+  SharedTopology plannedFrom_;     // the backlog's topology when the installed plan was made
+  DownHops plannedDown_{memory_};  // and its down hops
   bool nextHopsChanged_ = false;
   NodeId self_ = NodeId::none;  // in the installed plan
   Owned<Installer> installer_;
 
   PlanOptions options_;
   bool cancelled_ = false;
-  Vec<String> dropped_;  // yet to be announced, last first
+  bool planAwaited_ = false;  // otherwise a restore has ended the job that is out
+  Vec<String> dropped_;       // yet to be announced, last first
   Vec<String> weakenedVpns_;
   swb_counters counters_{};
 

@@ -3,14 +3,20 @@
 
 #include "plugin/engine.h"
 #include "plugin/errors.h"
+#include "rsvp-te/plan/losses.h"
 
 namespace swb {
 
-SharedTopology Engine::usableTopology() {
-  const Topology& topology = *backlog_.topology();
+void Engine::setDownHops(std::span<const HopSpec> hops) {
+  if (backlog_.setDown(hops)) overtakeJob();
+}
+
+SharedTopology Engine::usableTopology(const SharedTopology& described, const DownHops& down) {
+  SharedTopology up = down.leaveOut(memory_, described);
+  const Topology& topology = *up;
   const Graph& graph = topology.graph();
   const NodeId self = topology.findNode(router_);
-  if (self == NodeId::none) return backlog_.topology();
+  if (self == NodeId::none) return up;
 
   Vec<LinkSpec> skipped(memory_);
   const auto skip = [&](ArcId arc) { skipped.emplace_back(topology.link(arc)).noNextHop = true; };
@@ -28,7 +34,7 @@ SharedTopology Engine::usableTopology() {
       }
     }
   }
-  return skipped.empty() ? backlog_.topology() : applyChanges(memory_, topology, {.links = skipped});
+  return skipped.empty() ? up : applyChanges(memory_, topology, {.links = skipped});
 }
 
 Owned<Job> Engine::makeJob(const PlanOptions& options) {
@@ -61,6 +67,7 @@ void Engine::plan(const std::optional<PlanOptions>& options) {
   }
   options_ = asked;
   cancelled_ = false;
+  planAwaited_ = true;
 }
 
 void Engine::cancel() {
@@ -76,11 +83,16 @@ void Engine::overtakeJob() {
 
 void Engine::adopt(Job& job) {
   if (!job.plan) throw StatusError(job.status, job.error.view());
+  if (Text loss; options_.keepsCarried && plan_ && findLoss(memory_, *plan_, *job.plan, loss)) {
+    throw StatusError(SWB_ERR_STATE, "the plan would take bandwidth from ", loss);
+  }
+  DownHops down = backlog_.down();
   const NodeId self = job.plan->topology().findNode(router_);
   if (installer_) installer_->want(*job.plan, self);
   plan_ = std::move(job.plan);
   self_ = self;
   plannedFrom_ = backlog_.topology();
+  plannedDown_ = std::move(down);
   nextHopsChanged_ = false;
   backlog_.clearLspChanges();
   dropped_ = std::move(job.summary.dropped);
@@ -157,10 +169,10 @@ bool Engine::takeEvent(swb_event& event) {
   }
   if (event.type != SWB_EVENT_NONE) return true;
   if (Owned<Job> job = jobs_.takeFinished()) {
-    if (finishJob(std::move(job), event)) return true;
+    if (planAwaited_ && finishJob(std::move(job), event)) return true;
   }
   if (installer_ && takeKernelEvent(event)) return true;
-  if (const auto done = jobs_.takeProgress()) {
+  if (const auto done = jobs_.takeProgress(); done && planAwaited_) {
     event.type = SWB_EVENT_PROGRESS;
     event.progress = *done;
     return true;

@@ -12,7 +12,6 @@ constexpr std::size_t kMaxStructBytes = 4096;
 constexpr std::uint32_t kDefaultProtocol = 200;
 constexpr std::size_t kDefaultSpareLsps = 1024;
 constexpr std::uint32_t kDefaultCarrierPollMs = 10;
-constexpr std::size_t kMaxDownHops = 10 * kMaxLinks;
 
 std::size_t sizeOf(const void* item) { return *static_cast<const std::size_t*>(item); }
 

@@ -44,10 +44,6 @@ LspSpec readLsp(const swb_lsp& lsp, Vec<std::string_view>& path);
 std::span<const SiteSpec> readSites(std::string_view what, const swb_site* sites, std::size_t count,
                                     Vec<SiteSpec>& list);
 
-struct HopSpec {
-  std::string_view link;
-  std::string_view neighbor;  // empty for all on the link
-};
 Vec<HopSpec> readHops(Memory& memory, const swb_hop* hops, std::size_t count);
 
 struct PlanOptions {

@@ -5,8 +5,9 @@ add_library(swb_te OBJECT
   labels/sink_labels.cpp labels/spread.cpp labels/vpn_labels.cpp
   ledger/ledger.cpp
   model/text.cpp model/units.cpp
-  plan/brief.cpp plan/bundles.cpp plan/design_replan.cpp plan/hose_plan.cpp plan/plan.cpp plan/plan_vpns.cpp
-  plan/replan.cpp plan/request.cpp plan/sites.cpp plan/table.cpp plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp
+  plan/brief.cpp plan/bundles.cpp plan/design_replan.cpp plan/hose_plan.cpp plan/losses.cpp plan/plan.cpp
+  plan/plan_vpns.cpp plan/replan.cpp plan/request.cpp plan/restorer.cpp plan/sites.cpp plan/table.cpp
+  plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp
   protect/backup_chooser.cpp protect/bound.cpp protect/bypasses.cpp protect/coverage.cpp protect/planner.cpp
   protect/protector.cpp protect/rejection.cpp protect/replay.cpp protect/roster.cpp
   protect/local_search.cpp protect/published.cpp
@@ -16,7 +17,7 @@ add_library(swb_te OBJECT
   sink_trees/group.cpp sink_trees/layout.cpp sink_trees/master.cpp sink_trees/mcsta.cpp sink_trees/problem.cpp
   sink_trees/protection.cpp sink_trees/search.cpp sink_trees/sketch.cpp sink_trees/subset_search.cpp
   sink_trees/tariff.cpp sink_trees/tree_source.cpp
-  topology/changes.cpp topology/failures.cpp topology/topology.cpp
+  topology/changes.cpp topology/down_hops.cpp topology/failures.cpp topology/topology.cpp
   verify/design_verifier.cpp verify/hose_verifier.cpp verify/outages.cpp verify/tree_verifier.cpp verify/verifier.cpp
   vpn_trees/banguad.cpp vpn_trees/hazards.cpp vpn_trees/joiner.cpp vpn_trees/tree_book.cpp vpn_trees/tree_chooser.cpp)
 switchback_expose_folder(swb_te rsvp-te)

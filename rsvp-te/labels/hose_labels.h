@@ -25,10 +25,12 @@ class HoseLabels {
   /// Each with the far site, if it is a pair's binding label.
   void entriesOf(NodeId router, Vec<std::pair<LabelEntry, NodeId>>& entries) const;
 
- private:
+  [[nodiscard]] const Assigned& all() const { return labels_; }
   [[nodiscard]] static Key keyOf(Memory& memory, Kind kind, Path path);
   [[nodiscard]] static Key keyOf(Memory& memory, const PairRouting& pair);
   [[nodiscard]] static Key keyOf(Memory& memory, const DetourKey& key);
+
+ private:
   void assign(Key key, std::span<const NodeId> routers, LabelBook& book, const Assigned& old);
   [[nodiscard]] LabelEntry fanOut(Memory& memory, const Key& key, Kind kind, const Shares& shares) const;
   [[nodiscard]] LabelEntry entryAt(Memory& memory, Kind kind, Path path, std::size_t index) const;

@@ -50,10 +50,15 @@ void LabelBook::recall(const LabelledLsp& old) {
   }
 }
 
+void LabelBook::restore(IdVec<NodeId, LabelSpace> spaces) {
+  spaces_ = std::move(spaces);
+  restoring_ = true;
+}
+
 void LabelBook::finishRenewal() {
   for (LabelSpace& space : spaces_) space.finishRenewal();
   for (Vec<Tunnel>& tunnels : tunnels_) std::erase_if(tunnels, [](const Tunnel& tunnel) { return tunnel.users == 0; });
-  renewing_ = otherKindHeld_ = false;
+  renewing_ = restoring_ = otherKindHeld_ = false;
 }
 
 void LabelBook::reserve(std::size_t labelsPerRouter) {
@@ -61,7 +66,11 @@ void LabelBook::reserve(std::size_t labelsPerRouter) {
 }
 
 Label LabelBook::keepOrTake(NodeId router, Label old) {
-  return spaces_[router].keep(old) ? old : spaces_[router].take();
+  if (!restoring_) return spaces_[router].keep(old) ? old : spaces_[router].take();
+  if (spaces_[router].claim(old)) return old;
+  const Quoted name{topology_.node(router).name};
+  if (old == Label::none) throw InputError("router ", name, " lacks a label");
+  throw InputError("label ", raw(old), " of router ", name, " is used twice, resting, or outside its window");
 }
 
 NodeId LabelBook::labelPath(Path path, std::span<const Label> old, std::span<Label> labels) {

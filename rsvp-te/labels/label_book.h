@@ -46,6 +46,9 @@ class LabelBook {
 
   /// During renewal: remembers the labels of an old LSP's bypasses for whichever LSP uses those paths now.
   void recall(const LabelledLsp& old);
+  /// For a stored plan. Until finishRenewal, every label must be an old one that is still free in these spaces, and
+  /// any other throws InputError.
+  void restore(IdVec<NodeId, LabelSpace> spaces);
   void finishRenewal();
   void reserve(std::size_t labelsPerRouter);
 
@@ -59,6 +62,10 @@ class LabelBook {
   Label keepOrTake(NodeId router, Label old);
   void free(NodeId router, Label label) { spaces_[router].free(label); }
 
+  /// As LabelSpace::moveTo.
+  Label moveTo(NodeId router, LabelBlock block) { return spaces_[router].moveTo(block); }
+
+  [[nodiscard]] const LabelSpace& space(NodeId router) const { return spaces_[router]; }
   [[nodiscard]] bool inUse(NodeId router, Label label) const { return spaces_[router].inUse(label); }
   [[nodiscard]] bool sharedBackups() const { return sharedBackups_; }
 
@@ -89,6 +96,7 @@ class LabelBook {
   const Topology& topology_;
   bool sharedBackups_;
   bool renewing_ = true;
+  bool restoring_ = false;
   bool otherKindHeld_;  // the old plan's backups were of the other kind, so their labels mean something else
   IdVec<NodeId, LabelSpace> spaces_;
   IdVec<ArcId, Vec<Tunnel>> tunnels_;  // by first arc

@@ -29,6 +29,39 @@ LabelSpace::LabelSpace(Memory& memory, LabelBlock block, const LabelSpace& old) 
   }
 }
 
+LabelSpace::LabelSpace(Memory& memory, const Place& place, const State& state, std::span<const std::uint64_t> resting)
+    : LabelSpace(memory, state.block) {
+  block_.check(place);
+  widen(state.window);
+  if (block_.count == 0 || window() != state.window) throw InputError(place, "its window does not fit its label block");
+  if (state.cursor > window()) throw InputError(place, "its cursor is outside its window");
+  if (!resting.empty() && (resting.back() == 0 || resting.size() * 64 - std::countl_zero(resting.back()) > window())) {
+    throw InputError(place, "its resting labels are outside its window");
+  }
+  cursor_ = state.cursor;
+  for (std::size_t i = 0; i < resting.size(); ++i) words_[i].resting = resting[i];
+}
+
+std::size_t LabelSpace::restingWords() const {
+  std::size_t count = words_.size();
+  while (count > 0 && words_[count - 1].resting == 0) --count;
+  return count;
+}
+
+Label LabelSpace::moveTo(LabelBlock block) {
+  if (block == block_) return Label::none;
+  LabelSpace moved(words_.get_allocator().memory(), block);
+  for (std::size_t i = 0; i < window(); ++i) {
+    const auto label = idAt<Label>(block_.first + i);
+    if (!inUse(label)) continue;
+    if (!block.contains(label)) return label;
+    moved.widen(raw(label) - block.first + 1);
+    moved.claim(label);
+  }
+  *this = std::move(moved);
+  return Label::none;
+}
+
 void LabelSpace::widen(std::size_t labels) {
   const std::size_t words = (std::min<std::size_t>(labels, block_.count) + 63) / 64;
   if (words > words_.size()) words_.resize(words);
@@ -63,6 +96,16 @@ bool LabelSpace::keep(Label label) {
   Word& word = words_[offset / 64];
   word.used |= word.held & bitOf(offset);
   return (word.used & bitOf(offset)) != 0;
+}
+
+bool LabelSpace::claim(Label label) {
+  const std::size_t offset = offsetOf(label);
+  if (offset == window()) return false;
+  Word& word = words_[offset / 64];
+  if (((word.used | word.held | word.resting) & bitOf(offset)) != 0) return false;
+  word.used |= bitOf(offset);
+  ++taken_;
+  return true;
 }
 
 void LabelSpace::free(Label label) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "rsvp-te/model/units.h"
 #include "solver-lite/memory.h"
 
@@ -9,14 +11,26 @@ namespace swb {
 /// so that packets still in flight are not taken for another LSP's.
 class LabelSpace {
  public:
+  struct State {
+    LabelBlock block;
+    std::size_t window;
+    std::size_t cursor;
+  };
+
   LabelSpace(Memory& memory, LabelBlock block) : block_(block), words_(memory) {}
   /// For a new plan: the labels that `old` has in use are held, neither free nor in use, until finishRenewal.
   LabelSpace(Memory& memory, LabelBlock block, const LabelSpace& old);
+
+  /// For a stored plan: no label is in use yet. Bit i of `resting` is for the block's label i.
+  /// Throws InputError if these do not fit together.
+  LabelSpace(Memory& memory, const Place& place, const State& state, std::span<const std::uint64_t> resting);
 
   /// Label::none if the block is full.
   Label take();
   /// Puts a held label back in use. Returns whether the label is now in use.
   bool keep(Label label);
+  /// Puts a free label of the window in use. Returns false for any other.
+  bool claim(Label label);
   void free(Label label);
   /// Undoes free, unless the label is in use.
   void unfree(Label label);
@@ -26,6 +40,13 @@ class LabelSpace {
   void finishRenewal();
   /// After this, taking `more` labels does not allocate.
   void reserve(std::size_t more);
+  /// Changes the block, unless a label in use is outside the new one. Returns that label, or `none`.
+  Label moveTo(LabelBlock block);
+
+  [[nodiscard]] State state() const { return {block_, window(), cursor_}; }
+  /// The bits of the resting labels, 64 to a word, up to the last that is set.
+  [[nodiscard]] std::size_t restingWords() const;
+  [[nodiscard]] std::uint64_t resting(std::size_t word) const { return words_[word].resting; }
 
  private:
   struct Word {

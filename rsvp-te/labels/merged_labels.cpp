@@ -26,10 +26,11 @@ void MergedLabels::recall(const MergedLabels& old, const IdVec<NodeId, NodeId>& 
   };
   for (const auto& [key, shared] : old.labels_) {
     LabelEntry entry = shared.entry;
-    if (translate(entry.primary) && (!entry.backup || translate(*entry.backup)))
-      old_.emplace(keyOf(entry.primary, entry.backup), entry.in);
+    if (translate(entry.primary) && (!entry.backup || translate(*entry.backup))) recall(entry);
   }
 }
+
+void MergedLabels::recall(const LabelEntry& entry) { old_.emplace(keyOf(entry.primary, entry.backup), entry.in); }
 
 Label MergedLabels::hold(const LabelAction& primary, const std::optional<LabelAction>& backup, Held& held) {
   if (held.id == 0) held.id = ++holders_;

@@ -29,6 +29,10 @@ class MergedLabels {
 
   /// Until forget, what `old` has in common with this keeps its labels.
   void recall(const MergedLabels& old, const IdVec<NodeId, NodeId>& nodes, const IdVec<ArcId, ArcId>& arcs);
+  /// The same for one label of a stored plan.
+  void recall(const LabelEntry& entry);
+  /// Whether every label that was recalled is held again.
+  [[nodiscard]] bool keptAll() const { return old_.empty(); }
   void forget() { old_.clear(); }
 
   /// The incoming label for these actions, or `none` if their router has no label left.

@@ -19,6 +19,11 @@ void VpnLabels::recall(const VpnLabels& old, const IdVec<NodeId, NodeId>& nodes)
   bindings_ = old.bindings_;
 }
 
+void VpnLabels::recall(std::span<const Site> sites, std::span<const Label> bindings) {
+  for (const Site& site : sites) sites_.push_back(site.node);
+  bindings_.assign(bindings.begin(), bindings.end());
+}
+
 NodeId VpnLabels::assign(MergedLabels& merged, TreeWalk& walk, std::span<const NodeId> sites, const VpnTree& vpn,
                          const VpnLabels& old) {
   const Topology& topology = merged.topology();

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "rsvp-te/labels/merged_labels.h"
+#include "rsvp-te/model/hose.h"
 #include "rsvp-te/model/vpn_tree.h"
 #include "rsvp-te/topology/tree_walk.h"
 
@@ -14,6 +15,8 @@ class VpnLabels {
 
   /// Takes over the binding labels of `old`, whose routers `nodes` translates, for assign to keep.
   void recall(const VpnLabels& old, const IdVec<NodeId, NodeId>& nodes);
+  /// The same from a stored plan, with a label for each pair of sites.
+  void recall(std::span<const Site> sites, std::span<const Label> bindings);
   /// Keeps the binding labels of `old`. Returns a router that has no label left, or `none`.
   /// After that or an exception, call release.
   NodeId assign(MergedLabels& merged, TreeWalk& walk, std::span<const NodeId> sites, const VpnTree& vpn,
@@ -22,6 +25,8 @@ class VpnLabels {
   void release(MergedLabels& merged, const VpnLabels& staying);
 
   [[nodiscard]] std::span<const NodeId> sites() const { return sites_; }
+  /// From the first site to each, then from the second, and so on.
+  [[nodiscard]] std::span<const Label> bindings() const { return bindings_; }
   [[nodiscard]] const MergedLabels::Held& held() const { return held_; }
   /// `none` if they are not two of its sites.
   [[nodiscard]] Label binding(NodeId from, NodeId to) const;

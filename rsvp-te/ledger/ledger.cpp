@@ -27,7 +27,7 @@ void Ledger::apply(const Footprint& footprint, int sign) {
   for (const auto& entry : footprint.shifts) {
     Totals& totals = arcs_[entry.arc];
     const Bandwidth shift = shifts_[cell(entry.arc, entry.failure)] += entry.amount * sign;
-    if (shift > totals.spare) {
+    if (shift > totals.spare || (shift == totals.spare && shift > Bandwidth() && entry.failure < totals.worst)) {
       totals.spare = shift;
       totals.worst = entry.failure;
     } else if (entry.failure == totals.worst && shift < totals.spare) {

@@ -48,7 +48,7 @@ class Ledger {
   [[nodiscard]] Bandwidth shift(ArcId arc, FailureId failure) const { return shifts_[cell(arc, failure)]; }
   /// What the arc holds back for backups: its largest shift, or zero.
   [[nodiscard]] Bandwidth spare(ArcId arc) const { return arcs_[arc].spare; }
-  /// A failure that needs all of the spare; `none` if there is no spare.
+  /// The first failure that needs all of the spare, whatever the order of reservation; `none` if there is no spare.
   [[nodiscard]] FailureId worstFailure(ArcId arc) const { return arcs_[arc].worst; }
   /// What is free in every failure.
   [[nodiscard]] Bandwidth room(ArcId arc) const { return capacity(arc) - working(arc) - spare(arc); }

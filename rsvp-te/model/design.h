@@ -124,7 +124,15 @@ struct Unplaced {
 struct Design {
   enum class Status : std::uint8_t { optimal, feasible, infeasible, incomplete };
 
-  explicit Design(Memory& memory) : trees(memory), unplaced(memory), loads(memory), limits(memory) {}
+  /// What a bypass adds to a link direction in a failure.
+  struct BackupLoad {
+    Failure failure;
+    ArcId arc;
+    Bandwidth amount;
+  };
+
+  explicit Design(Memory& memory)
+      : trees(memory), unplaced(memory), loads(memory), limits(memory), backupLoads(memory) {}
 
   Status status = Status::optimal;
   bool overCandidates = false;  // the status and the bound are not over all trees
@@ -135,6 +143,7 @@ struct Design {
   Vec<Unplaced> unplaced;
   IdVec<ArcId, Bandwidth> loads;   // the most in any period
   IdVec<ArcId, Bandwidth> limits;  // what it had to fit in
+  Vec<BackupLoad> backupLoads;
 };
 
 }  // namespace swb

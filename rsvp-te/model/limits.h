@@ -8,6 +8,7 @@ namespace swb {
 constexpr std::size_t kMaxNameBytes = 255;
 constexpr std::size_t kMaxNodes = 10'000;
 constexpr std::size_t kMaxLinks = 20'000;
+constexpr std::size_t kMaxDownHops = 10 * kMaxLinks;
 constexpr std::size_t kMaxSrlgsOfLink = 256;
 constexpr std::size_t kMaxLsps = 2'000'000;
 constexpr std::size_t kMaxSites = 512;

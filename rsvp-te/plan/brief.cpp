@@ -92,6 +92,15 @@ void checkWhole(Memory& memory, Brief& brief, const Names& places) {
   }
 }
 
+void addClasses(Memory& memory, std::span<const ClassSpec> classes, Brief& brief) {
+  for (std::size_t i = 0; i < classes.size(); ++i) {
+    const Place place{"classes", i, classes[i].name};
+    checkName(place, "name", place.name);
+    if (!brief.classes.try_emplace(String(place.name, memory), checked(place, classes[i].traffic)).second)
+      throw InputError(place, "an earlier class has the same name");
+  }
+}
+
 std::shared_ptr<Brief> makeBrief(Memory& memory) {
   return std::allocate_shared<Brief>(Allocator<Brief>(memory), memory);
 }
@@ -104,12 +113,7 @@ SharedBrief applyChanges(Memory& memory, const SharedBrief& old, const BriefChan
                          const Topology& topology) {
   if (!replace && changes.classes.empty() && changes.vpns.empty() && changes.removeVpns.empty()) return old;
   const std::shared_ptr<Brief> brief = makeBrief(memory);
-  for (std::size_t i = 0; i < changes.classes.size(); ++i) {
-    const Place place{"classes", i, changes.classes[i].name};
-    checkName(place, "name", place.name);
-    if (!brief->classes.try_emplace(String(place.name, memory), checked(place, changes.classes[i].traffic)).second)
-      throw InputError(place, "an earlier class has the same name");
-  }
+  addClasses(memory, changes.classes, *brief);
   Names named(memory);
   for (std::size_t i = 0; i < changes.vpns.size(); ++i) {
     const DesignVpnSpec& vpn = changes.vpns[i];
@@ -129,6 +133,29 @@ SharedBrief applyChanges(Memory& memory, const SharedBrief& old, const BriefChan
   std::ranges::sort(brief->demands, {}, &VpnDemand::key);
   checkWhole(memory, *brief, named);
   return *brief == *old ? old : brief;
+}
+
+SharedBrief restoreBrief(Memory& memory, std::span<const ClassSpec> classes, Vec<VpnDemand> demands) {
+  const std::shared_ptr<Brief> brief = makeBrief(memory);
+  addClasses(memory, classes, *brief);
+  checkCount("classes", classes.size(), kMaxClasses);
+  checkCount("demands", demands.size(), kMaxDesignDemands);
+  for (std::size_t i = 0; i < demands.size(); ++i) {
+    const VpnDemand& demand = demands[i];
+    const Place place{"demands", i, demand.vpn};
+    for (const String* name : {&demand.vpn, &demand.from, &demand.to}) checkName(place, "a name", *name);
+    if (!demand.period.empty()) checkName(place, "period", demand.period);
+    if (demand.from == demand.to) throw InputError(place, "it goes nowhere");
+    if (demand.amount < 1 || Bandwidth(demand.amount).mbps() > (demand.inErlangs ? kMaxErlangs : kMaxRate))
+      throw InputError(place, "its amount is out of range");
+    if (i == 0) continue;
+    if (demand.key() < demands[i - 1].key()) throw InputError(place, "it is out of order");
+    if (demand.vpn == demands[i - 1].vpn && demand.connection != demands[i - 1].connection)
+      throw InputError(place, "its VPN has two kinds of connection");
+  }
+  brief->demands = std::move(demands);
+  checkWhole(memory, *brief, Names(memory));
+  return brief;
 }
 
 }  // namespace swb

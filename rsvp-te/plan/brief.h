@@ -39,4 +39,7 @@ SharedBrief emptyBrief(Memory& memory);
 SharedBrief applyChanges(Memory& memory, const SharedBrief& old, const BriefChanges& changes, bool replace,
                          const Topology& topology);
 
+/// A brief from a snapshot, whose routers may have left the topology. Throws InputError.
+SharedBrief restoreBrief(Memory& memory, std::span<const ClassSpec> classes, Vec<VpnDemand> demands);
+
 }  // namespace swb

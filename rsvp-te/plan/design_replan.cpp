@@ -58,10 +58,7 @@ void DesignReplan::run(Progress& progress) {
   Design design = makeDesign(pool, scratch_, task, books.ledger, timed);
 
   DesignVerifier checker(scratch_, plan_.topology(), plan_.options(), *brief_, *options_);
-  Text violation;
-  const auto valid = [&](DesignedTree& tree) { return checker.check(tree, violation); };
-  if (!std::ranges::all_of(design.trees, valid) || !checker.finish(design.unplaced, books.verifier, violation) ||
-      !(checker.costs(design.cost) || violate(violation, "its cost is ", checker.cost(), ", not ", design.cost))) {
+  if (Text violation; !checker.checkAll(design, books.verifier, violation)) {
     throw InternalError("the design failed verification: ", violation);
   }
   Vec<LabelEntry> bindings = labelDesign(pool, plan_.merged_, *brief_, design, bindings_);

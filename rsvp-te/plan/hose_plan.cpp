@@ -90,6 +90,24 @@ void HosePlan::reserveHoses(double most) {
   reserved_ = std::max(theta, held);
 }
 
+void HosePlan::restoreHoses(double reserved, std::span<const Limits> limits) {
+  if (policy_ != VpnPolicy::edge) return;
+  if (!(reserved >= 0 && reserved <= routing_.theta)) throw InputError("more of the hoses is reserved than theta");
+  scaleHoses(reserved);
+  if (!reserve(fresh_, envelope_)) throw InputError("the hoses have no room");
+  for (std::size_t i = 0; i < edges_.size(); ++i) {
+    const std::array rates{fresh_[i].ingress, fresh_[i].egress};
+    for (const std::size_t side : {0, 1}) {
+      // A limit that the VPNs filled can be above the product by its rounding.
+      if (limits[i][side] < Bandwidth() || limits[i][side].mbps() > rates[side] * (1 + 1e-9) + 1e-6) {
+        throw InputError("router ", Quoted{topology_.node(hoses_[i].node).name}, " may admit more than is reserved");
+      }
+    }
+    edges_[i].limit = limits[i];
+  }
+  reserved_ = reserved;
+}
+
 double HosePlan::filled() const {
   double most = 0;
   for (std::size_t i = 0; i < edges_.size(); ++i) {

@@ -25,6 +25,7 @@ class HosePlan {
 
   [[nodiscard]] const HoseRouting& routing() const { return routing_; }
   [[nodiscard]] const HoseOptions& options() const { return options_; }
+  [[nodiscard]] VpnPolicy policy() const { return policy_; }
   [[nodiscard]] std::span<const Site> sites() const { return hoses_; }
   [[nodiscard]] std::span<const Failure> exposureOf(NodeId from, NodeId to) const {
     return checker_.exposureOf(from, to);
@@ -35,6 +36,12 @@ class HosePlan {
   /// With the edge policy: reserves the largest multiple of the hoses that the ledger has room for, up to `most`, but
   /// never less than the admitted VPNs fill.
   void reserveHoses(double most);
+  using Limits = std::array<Bandwidth, 2>;  // ingress and egress
+  /// What that has reserved, and what it lets the VPNs at each site have.
+  [[nodiscard]] double reserved() const { return reserved_; }
+  [[nodiscard]] Limits limitsOf(std::size_t site) const { return edges_[site].limit; }
+  /// In its place, for a stored plan. Throws InputError if there is no such room.
+  void restoreHoses(double reserved, std::span<const Limits> limits);
 
   /// Reserves for `sites` in place of `old`, which may be null. A rejection or a mere `trial` changes nothing.
   /// Throws InputError if a router is listed twice.
@@ -43,7 +50,7 @@ class HosePlan {
 
  private:
   struct Edge {
-    std::array<Bandwidth, 2> limit{};  // ingress and egress
+    Limits limit{};
     std::array<Bandwidth, 2> used{};
     std::uint64_t seen = 0;
   };

@@ -140,6 +140,7 @@ void Plan::commit(std::string_view name, Lsp& fresh, Lsp* slot, Follower& follow
     books_->protector.forget(old->outcome.routes);
     dropPrefix(*old);
   }
+  books_->protector.settle(fresh.outcome.routes);
   follower.follow();
   bounds_ = {bounds_.upper + fresh.request.revenue()};
   *slot = std::move(fresh);
@@ -161,6 +162,12 @@ bool Plan::remove(std::string_view name, Follower& follower) {
   lsps_.erase(found);
   bounds_.unprotected.reset();
   return true;
+}
+
+void Plan::keepMemoryFor(std::size_t lsps) {
+  // Enough for an LSP of about ten hops with its backups.
+  constexpr std::size_t kBytesPerLsp = 1536;
+  pool_.reserve(lsps * kBytesPerLsp);
 }
 
 void Plan::dropPrefix(const Lsp& lsp) {

@@ -48,7 +48,7 @@ class Plan {
  public:
   using Follower = FollowerOf<Lsp>;
 
-  /// Replan fills it in.
+  /// Replan or Restorer fills it in.
   Plan(Memory& memory, SharedTopology topology, const PlanSettings& settings, const Plan* old);
   Plan(const Plan&) = delete;
   Plan& operator=(const Plan&) = delete;
@@ -64,6 +64,8 @@ class Plan {
   [[nodiscard]] double upperBound() const;
   /// If it was asked for, and until a single LSP is added or removed.
   [[nodiscard]] std::optional<double> unprotectedBound() const { return bounds_.unprotected; }
+  [[nodiscard]] const Bounds& bounds() const { return bounds_; }
+  [[nodiscard]] const IdVec<ArcId, Forecast>& forecast() const { return std::as_const(books_->protector).forecast(); }
   [[nodiscard]] const Outages& outages() const { return books_->verifier.outages(); }
   /// Adds to `text` why an LSP of this plan is rejected.
   void describe(const Lsp& lsp, Text& text) const;
@@ -75,6 +77,9 @@ class Plan {
 
   /// Null if the plan has no hose routing, or none that can be installed.
   [[nodiscard]] const HosePlan* hose() const { return hose_.get(); }
+  [[nodiscard]] bool hoseFinished() const { return hoseFinished_; }
+  /// Null unless VPNs get trees.
+  [[nodiscard]] const TreePlan* trees() const { return trees_.get(); }
   [[nodiscard]] bool admitsVpns() const { return hose_ || trees_; }
   [[nodiscard]] const MergedLabels& mergedLabels() const { return merged_; }
   [[nodiscard]] const HoseLabels* hoseLabels() const { return hoseLabels_.get(); }
@@ -94,6 +99,7 @@ class Plan {
  private:
   friend class DesignReplan;
   friend class Replan;
+  friend class Restorer;
   friend class VpnReplan;
 
   /// The parts whose size is links times failures. They are built by the job, not by the thread that starts it.
@@ -113,6 +119,7 @@ class Plan {
   /// Decides `vpn`, in place of `old` if that is not null.
   void decide(const Place& place, Vpn& vpn, Vpn* old, bool trial, FollowerOf<PlacedTree>& follower);
   void dropPrefix(const Lsp& lsp);
+  void keepMemoryFor(std::size_t lsps);
 
   Pool pool_;
   SharedTopology topology_;

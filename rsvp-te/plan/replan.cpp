@@ -6,8 +6,6 @@
 namespace swb {
 namespace {
 
-/// Enough for an LSP of about ten hops with its backups.
-constexpr std::size_t kSpareBytesPerLsp = 1536;
 constexpr std::size_t kSpareLabelsPerLsp = 4;
 
 }  // namespace
@@ -63,10 +61,13 @@ Owned<Plan> Replan::run(Crew& crew, Progress& progress, PlanSummary& summary) {
   plan_->bounds_ = bounds;
   label();
   verify();
+  for (const Item& item : items_) {
+    if (item.lsp->carried()) plan_->books_->protector.settle(item.lsp->outcome.routes);
+  }
   std::erase_if(plan_->prefixes_, [](const auto& claim) { return !claim.second->carried(); });
   summarize(summary);
   plan_->labels_.reserve(spareLsps_ * kSpareLabelsPerLsp);
-  plan_->pool_.reserve(spareLsps_ * kSpareBytesPerLsp);
+  plan_->keepMemoryFor(spareLsps_);
   return std::move(plan_);
 }
 

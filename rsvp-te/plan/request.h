@@ -26,6 +26,17 @@ class Request {
   Request(Memory& memory, const Request& other);
 
   [[nodiscard]] std::string_view from() const { return names_.data(); }
+  [[nodiscard]] std::string_view to() const { return names_.data() + from().size() + 1; }
+  /// Calls `visit` with the name of each link of its path. Like the names above, each is followed by a NUL.
+  template <class Visit>
+  void forEachLink(const Visit& visit) const {
+    for (std::size_t next = from().size() + to().size() + 2; next < names_.size();) {
+      const std::string_view name = names_.data() + next;
+      visit(name);
+      next += name.size() + 1;
+    }
+  }
+  [[nodiscard]] const Affinity& affinity() const { return terms_.affinity; }
   [[nodiscard]] double mbps() const { return terms_.mbps; }
   /// The fraction of its bandwidth that `rate` is.
   [[nodiscard]] double part(Bandwidth rate) const;

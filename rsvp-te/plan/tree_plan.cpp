@@ -17,6 +17,7 @@ TreePlan::TreePlan(Memory& memory, const Context& context, VpnPolicy policy)
     : memory_(memory),
       topology_(context.labels.topology()),
       context_(context),
+      policy_(policy),
       chooser_(memory, topology_, context.failures, context.ledger, policy),
       checker_(memory, topology_, context.options, context.verifier),
       walk_(memory, topology_.graph()),
@@ -117,6 +118,24 @@ void TreePlan::admit(const Place& place, Vpn& vpn, const Change& change, Followe
   if (vpn.rejection) return;
   vpn.exposed = !fresh->exposedTo.empty();
   vpn.tree = std::move(fresh);
+}
+
+void TreePlan::restore(const Place& place, Vpn& vpn, VpnTree paths, std::span<const Label> bindings) {
+  vpn.tree = makeOwned<PlacedTree>(memory_, memory_);
+  PlacedTree& tree = *vpn.tree;
+  tree.paths = std::move(paths);
+  if (resolve(place, vpn.sites, tree.sites)) throw InputError(place, "no tree can have its sites");
+  if (tree.paths.trees.empty()) throw InputError(place, "it has no tree");
+  if (Text violation; !checker_.check(tree.sites, tree.paths, violation)) throw InputError(place, violation);
+  tree.exposedTo.assign(checker_.exposure().begin(), checker_.exposure().end());
+  vpn.exposed = !tree.exposedTo.empty();
+  if (context_.ledger.reserve(chooser_.footprint(tree.sites, tree.paths))) throw InputError(place, "it has no room");
+  checker_.count(tree.sites, tree.paths, 1);
+
+  VpnLabels stored(memory_);
+  stored.recall(tree.sites, bindings);
+  tree.labels.assign(context_.labels, walk_, stored.sites(), tree.paths, stored);
+  if (!std::ranges::equal(tree.labels.bindings(), bindings)) throw InputError(place, "it has stray binding labels");
 }
 
 void TreePlan::release(PlacedTree& tree, FollowerOf<PlacedTree>& follower) {

@@ -30,6 +30,10 @@ class TreePlan {
   /// A rejection, an exception or a trial changes nothing else. Throws InputError if a router is listed twice.
   void admit(const Place& place, Vpn& vpn, const Change& change, FollowerOf<PlacedTree>& follower);
   void release(PlacedTree& tree, FollowerOf<PlacedTree>& follower);
+  /// Gives the VPN its trees and binding labels from a stored plan. After an InputError, the plan is of no use.
+  void restore(const Place& place, Vpn& vpn, VpnTree paths, std::span<const Label> bindings);
+
+  [[nodiscard]] VpnPolicy policy() const { return policy_; }
 
  private:
   VpnRejection resolve(const Place& place, const SiteList& sites, Vec<Site>& resolved) const;
@@ -42,6 +46,7 @@ class TreePlan {
   Memory& memory_;
   const Topology& topology_;
   Context context_;
+  VpnPolicy policy_;
   TreeChooser chooser_;
   TreeVerifier checker_;
   TreeWalk walk_;

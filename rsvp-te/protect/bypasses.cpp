@@ -30,4 +30,8 @@ void Bypasses::sweep(const Route& route) {
   }
 }
 
+void Bypasses::sort(const Route& route) {
+  for (const Backup& backup : route.backups) std::ranges::sort(byArc_[route.arcs[backup.hop]], {}, &Bypass::path);
+}
+
 }  // namespace swb

@@ -23,6 +23,9 @@ class Bypasses {
   void add(const Route& route);
   void remove(const Route& route);
   void sweep(const Route& route);
+  /// Puts the bypasses of the route's hops in order of path. The first of equally good ones is chosen, and between
+  /// plans that must not depend on which came first.
+  void sort(const Route& route);
 
  private:
   Bypass* find(const Route& route, const Backup& backup);

@@ -40,6 +40,11 @@ class Protector {
     forget(routes);
   }
 
+  /// For routes that are to stay. Later admissions then depend on what is carried, and not on how it came to be.
+  void settle(std::span<const Route> routes) {
+    for (const Route& route : routes) bypasses_.sort(route);
+  }
+
   /// Whether the primary must be the demand's own path.
   [[nodiscard]] bool pinned(const Demand& demand) const { return !demand.path.empty() && !options_.routePrimaries; }
   /// The demand's own path if it is pinned or usable, or else the shortest that policy allows, whatever its load. It
@@ -64,6 +69,7 @@ class Protector {
   DetourFinder& detours() { return detours_; }
   PathFinder& finder() { return finder_; }
   IdVec<ArcId, Forecast>& forecast() { return forecast_; }
+  [[nodiscard]] const IdVec<ArcId, Forecast>& forecast() const { return forecast_; }
   [[nodiscard]] const Topology& topology() const { return topology_; }
 
  private:

@@ -45,6 +45,8 @@ class Designer {
       Steady steady(progress_, 1);
       design_.backupCost = protection_.emplace(problem_, task_.failures, task_.options, ledger_, layout_, limits_)
                                .run(arranger_, steady);
+      for (const auto [failure, arc, amount] : protection_->shifts())
+        design_.backupLoads.push_back({task_.failures[failure], arc, amount});
     } else {
       ledger_.restore(footprintOf(problem_, layout_));
     }

@@ -29,7 +29,8 @@ Protection::Protection(const DesignProblem& problem, const FailureModel& failure
       limits_(limits),
       given_(limits),
       bypasses_(problem, failures, options, ledger),
-      lacks_(problem.memory()) {}
+      lacks_(problem.memory()),
+      shifts_(problem.memory()) {}
 
 double Protection::spareCost() const {
   double sum = 0;
@@ -42,6 +43,7 @@ Vec<BypassPlanner::Lack> Protection::reserve(bool keep) {
   ledger_.restore(footprint);
   Vec<BypassPlanner::Lack> lacks = bypasses_.reserve(layout_, footprint);
   if (!lacks.empty() || !keep) ledger_.release(footprint);
+  shifts_ = std::move(footprint.shifts);
   return lacks;
 }
 

@@ -14,6 +14,8 @@ class Protection {
 
   /// Reserves the working load and the bypasses. Returns the cost of what the bypasses hold back.
   double run(Arranger& arranger, Progress& progress);
+  /// After run: what the bypasses have reserved.
+  [[nodiscard]] std::span<const Footprint::Shift> shifts() const { return shifts_; }
   BypassPlanner& bypasses() { return bypasses_; }
   /// Why a group's cheapest tree with room could not stay; null if it was not tried.
   [[nodiscard]] const BypassPlanner::Lack* lackOf(std::size_t group) const {
@@ -34,6 +36,7 @@ class Protection {
   IdVec<ArcId, Bandwidth> given_;
   BypassPlanner bypasses_;
   Map<std::size_t, BypassPlanner::Lack> lacks_;
+  Vec<Footprint::Shift> shifts_;
   std::size_t retries_ = 0;
 };
 

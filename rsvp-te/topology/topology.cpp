@@ -47,7 +47,7 @@ void sortUnique(Vec<T>& items, std::size_t first) {
 bool LinkSpec::operator==(const LinkSpec& other) const {
   const auto fields = [](const LinkSpec& x) {
     return std::tie(x.name, x.a, x.b, x.capacity, x.reverseCapacity, x.metric, x.reverseMetric, x.adminGroups,
-                    x.oneSided, x.noNextHop, x.cost, x.utilization);
+                    x.oneSided, x.noNextHop, x.cost, x.utilization, x.down);
   };
   return fields(*this) == fields(other) && std::ranges::equal(srlgs, other.srlgs);
 }
@@ -118,6 +118,8 @@ Graph Topology::connect(Memory& memory) {
       reason = "it joins a node to itself";
     } else if (link.oneSided) {
       reason = "only one end advertises it";
+    } else if (link.down) {
+      reason = "it is reported down";
     } else if (link.noNextHop) {
       reason = "this router has no next hop for it";
     } else if (isLan(a) && isLan(b)) {

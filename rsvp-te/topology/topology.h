@@ -40,6 +40,7 @@ struct LinkSpec {
   bool noNextHop = false;
   double cost = 1;         // of a Mbit/s, in a design
   double utilization = 1;  // the part of the capacity that a design may fill
+  bool down = false;
   bool operator==(const LinkSpec& other) const;
 };
 

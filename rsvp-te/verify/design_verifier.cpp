@@ -201,6 +201,12 @@ bool DesignVerifier::check(DesignedTree& tree, Text& violation) {
   return true;
 }
 
+bool DesignVerifier::checkAll(Design& design, Verifier& verifier, Text& violation) {
+  const auto valid = [&](DesignedTree& tree) { return check(tree, violation); };
+  return std::ranges::all_of(design.trees, valid) && finish(design.unplaced, verifier, violation) &&
+         (costs(design.cost) || violate(violation, "its cost is ", cost_, ", not ", design.cost));
+}
+
 bool DesignVerifier::finish(std::span<const Unplaced> unplaced, Verifier& verifier, Text& violation) {
   for (const Unplaced& each : unplaced) {
     for (const std::uint32_t index : each.demands) ++listed_[index];

@@ -17,6 +17,8 @@ class DesignVerifier {
   /// After all trees: checks that each demand is on one or is unplaced, and the links' utilization.
   /// Adds each link's peak load to `verifier`.
   bool finish(std::span<const Unplaced> unplaced, Verifier& verifier, Text& violation);
+  /// Both of those for a whole design, and its cost.
+  bool checkAll(Design& design, Verifier& verifier, Text& violation);
   /// After finish. The allowance is for rates that were rounded up to whole bits.
   [[nodiscard]] double cost() const { return cost_; }
   [[nodiscard]] bool costs(double stated) const {
