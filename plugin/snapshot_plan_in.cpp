@@ -224,8 +224,6 @@ class StoredPlanReader {
     design.cost = in.getCost();
     design.lowerBound = in.getLowerBound();
     design.backupCost = in.getBackupCost();
-    if (std::isnan(design.lowerBound) || !std::isfinite(design.backupCost))
-      throw InputError("a cost of the design is not a number");
     for (const auto each : in.getTrees()) {
       DesignedTree& tree = design.trees.emplace_back(pool_);
       tree.root = node(each.getRoot());

@@ -74,7 +74,6 @@ void Restorer::setLabels(IdVec<NodeId, LabelSpace> spaces, std::span<const Label
 }
 
 void Restorer::setEstimates(const Bounds& bounds, std::span<const Forecast> forecast) {
-  if (std::isnan(bounds.upper)) throw InputError("the plan's bound is not a number");
   plan_->bounds_ = bounds;
   for (const ArcId arc : plan_->topology().graph().arcs()) {
     const Forecast& expected = forecast[raw(arc)];
@@ -86,8 +85,7 @@ void Restorer::setEstimates(const Bounds& bounds, std::span<const Forecast> fore
 }
 
 void Restorer::checkRouting(const HoseProblem& problem, const HoseOptions& options, const HoseRouting& routing) {
-  if (!(routing.theta >= 0 && routing.theta < 1e30) || std::isnan(routing.upperBound))
-    throw InputError("theta or its bound is out of range");
+  if (!(routing.theta >= 0 && routing.theta < 1e30)) throw InputError("theta is out of range");
   const auto isPair = [&](const PairRouting& pair, const HoseProblem::Pair& wanted) {
     return pair.from == problem.sites()[wanted.from].node && pair.to == problem.sites()[wanted.to].node;
   };

@@ -5,6 +5,10 @@ target_compile_options(swb_plugin_test_support PRIVATE -O0)
 switchback_test(plugin_test
   SOURCES api_test.cpp install_test.cpp memory_test.cpp vpn_test.cpp vpn_tree_test.cpp ../support/malloc_counter.cpp
   LIBRARIES swb_plugin_test_support)
+switchback_test(snapshot_test
+  SOURCES down_hops_test.cpp history.cpp snapshot_test.cpp ../support/malloc_counter.cpp
+  LIBRARIES swb_plugin_test_support)
+target_include_directories(snapshot_test SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/private)
 switchback_test(plugin_threads_test SOURCES threads_test.cpp LIBRARIES swb_plugin_test_support LABEL threads)
 
 add_executable(example_host ${PROJECT_SOURCE_DIR}/plugin/example/host.c)
