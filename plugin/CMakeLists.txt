@@ -29,12 +29,15 @@ add_library(swb_plugin OBJECT
   hose_out.cpp
   host.cpp
   installer.cpp
+  installer_status.cpp
   jobs.cpp
+  kernel_access.cpp
   message.cpp
   messages_in.cpp
   names_out.cpp
   notifier.cpp
   plan_out.cpp
+  repairer.cpp
   review.cpp
   review_design.cpp
   review_hose.cpp
@@ -45,6 +48,7 @@ add_library(swb_plugin OBJECT
   snapshot_out.cpp
   snapshot_plan_in.cpp
   snapshot_plan_out.cpp
+  status_out.cpp
   steering.cpp
   structs.cpp
   table_out.cpp

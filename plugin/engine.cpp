@@ -51,6 +51,9 @@ void Engine::getCounters(swb_counters& counters) {
   counters.entries_installed = entries.installed;
   counters.entries_pending = entries.pending;
   counters.entries_failed = entries.failed;
+  counters.repairs = installer_->repairer().repairs();
+  counters.reverts = installer_->repairer().reverts();
+  counters.reconciliations = installer_->fib().adoptions();
 }
 
 void Engine::update(Update& update) {

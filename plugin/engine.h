@@ -68,7 +68,9 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   bool takeEvent(swb_event& event);
   /// Sends what is wanted, unless the host installs in stages.
   void sync();
-  void announceFailures();
+  /// Makes the descriptor readable for what a call has left to swb_next_event, now or later.
+  void announceWork();
+  void scheduleWork();
   /// Does the work that the kernel's replies, its news and the clock bring.
   bool takeKernelEvent(swb_event& event);
   void describe(const Lsp& lsp, swb_lsp_status& status);

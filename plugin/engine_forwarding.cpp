@@ -2,10 +2,16 @@
 #include "plugin/engine.h"
 #include "plugin/errors.h"
 #include "plugin/messages_in.h"
+#include "plugin/messages_out.h"
 
 namespace swb {
 
-int Engine::fd() { return notifier_.open(installer_ ? installer_->fd() : -1); }
+int Engine::fd() {
+  if (!installer_) return notifier_.open({}, false);
+  const bool timed =
+      config_.clock == nullptr && ((config_.flags & SWB_CONFIG_WATCH_KERNEL) != 0 || config_.hold_down_ms != 0);
+  return notifier_.open(installer_->fds(), timed);
+}
 
 void Engine::setNextHop(const swb_next_hop& nextHop) {
   const Place place{"swb_next_hop", Place::kAlone, ""};
@@ -19,7 +25,7 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
 
   const bool wasBound = installer().isBound(link, neighbor);
   installer_->bind(link, neighbor, {nextHop.ifindex, nextHop.ifindex == 0 ? shim::Ipv4{} : address});
-  announceFailures();
+  announceWork();
   if (wasBound != (nextHop.ifindex != 0) && backlog_.topology()->findLink(link) != LinkId::none) {
     nextHopsChanged_ = true;
     overtakeJob();
@@ -37,11 +43,17 @@ void Engine::sync() {
   if (const int error = installer_->advance(SWB_STAGE_BREAK)) {
     logTo(config_, SWB_LOG_ERROR, Text().add("nothing is installed: cannot read the kernel's routes: ", Errno{error}));
   }
-  announceFailures();
+  announceWork();
 }
 
-void Engine::announceFailures() {
+void Engine::announceWork() {
   if (installer_->fib().counts().failed != 0) notifier_.raise();
+  scheduleWork();
+}
+
+void Engine::scheduleWork() {
+  if (installer_->hasWork()) notifier_.raise();
+  notifier_.raiseAt(installer_->repairer().nextDeadline());
 }
 
 void Engine::install(std::uint32_t stage) {
@@ -50,33 +62,45 @@ void Engine::install(std::uint32_t stage) {
   if (const int error = installer_->advance(stage)) {
     throw StatusError(SWB_ERR_SYSTEM, "cannot read the kernel's routes: ", Errno{error});
   }
-  announceFailures();
-  if (const std::size_t failed = installer_->fib().counts().failed) {
+  announceWork();
+  // An entry that its dead device refuses must not hold up the plan that replaces it.
+  if (const std::size_t failed = installer_->fib().counts().failed - installer_->fib().failedOnDownHops()) {
     throw StatusError(SWB_ERR_SYSTEM, "entries failed: ", failed, "; the events name them");
   }
 }
 
 void Engine::setDown(std::string_view link, std::string_view neighbor, bool down) {
   const std::size_t failed = installer().setDown(link, neighbor, down);
-  ++(down ? counters_.repairs : counters_.reverts);
-  if (failed == 0) return;
-  announceFailures();
-  throw StatusError(SWB_ERR_SYSTEM, "entries failed: ", failed, "; the events name them");
+  announceWork();
+  if (failed != 0) throw StatusError(SWB_ERR_SYSTEM, "entries failed: ", failed, "; the events name them");
 }
 
+void Engine::reconcile() {
+  const int error = installer().reconcile();
+  announceWork();
+  if (error != 0) throw StatusError(SWB_ERR_SYSTEM, "cannot read the kernel's routes: ", Errno{error});
+}
+
+Owned<swb_message> Engine::exportStatus() { return writeStatus(memory_, installer()); }
+
 bool Engine::takeKernelEvent(swb_event& event) {
-  installer_->fib().receive();
+  installer_->work();
+  const auto move = installer_->repairer().takeMove();
+  scheduleWork();
+  if (move) {
+    event.type = move->down ? SWB_EVENT_HOP_DOWN : SWB_EVENT_HOP_UP;
+    name_.set(move->hop.link);
+    neighbor_.set(move->hop.neighbor);
+    text_.set(move->down ? move->hop.cause : "");
+    return true;
+  }
   const auto failure = installer_->fib().popFailure();
   if (!failure) return false;
   event.type = SWB_EVENT_ENTRY_FAILED;
   event.status = SWB_ERR_SYSTEM;
   name_.set(KeyName{failure->key});
-  text_.set(failure->erasing ? "cannot remove it: " : "cannot install it: ", Errno{failure->error},
-            failure->text.empty() ? "" : ": ", failure->text);
+  installer_->describeFault(failure->key, text_);
   return true;
 }
-
-void Engine::reconcile() { throw InternalError("not built yet"); }
-Owned<swb_message> Engine::exportStatus() { throw InternalError("not built yet"); }
 
 }  // namespace swb

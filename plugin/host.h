@@ -32,17 +32,19 @@ class HostMemory final : public Memory {
 
 class HostTransport final : public shim::Transport {
  public:
-  explicit HostTransport(const swb_config& config) : config_(config) {}
+  using Receive = decltype(swb_config::netlink_receive);
+  HostTransport(const swb_config& config, Receive source) : config_(config), receive_(source) {}
 
   std::ptrdiff_t send(const void* data, std::size_t bytes) override {
     return config_.netlink_send(config_.context, data, bytes);
   }
   std::ptrdiff_t receive(void* buffer, std::size_t capacity) override {
-    return config_.netlink_receive(config_.context, buffer, capacity);
+    return receive_(config_.context, buffer, capacity);
   }
 
  private:
   const swb_config& config_;
+  Receive receive_;
 };
 
 inline void logTo(const swb_config& config, std::int32_t level, const Text& text) {

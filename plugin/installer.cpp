@@ -8,28 +8,12 @@
 namespace swb {
 namespace {
 
-constexpr std::size_t kMaxNextHops = 4096;
 /// A binding label and an IP route, or a transit label and a detour's.
 constexpr std::size_t kSpareEntriesPerLsp = 2;
 constexpr std::size_t kSpareChanges = 256;
-/// Linux gives the loopback device this index in every network namespace.
-constexpr shim::Adjacency kLoopback{1};
 
 static_assert(LabelBranches::kMost <= shim::Fan::kMostBranches && HoseOptions::kSlots <= shim::Fan::kMostWeight &&
               Spread::kMostSlots <= shim::Fan::kMostWeight);
-
-/// Whether `link` leads to `neighbor`, directly or across a LAN.
-bool isInUse(const Topology& topology, std::string_view link, std::string_view neighbor) {
-  const LinkId id = topology.findLink(link);
-  if (id == LinkId::none || !topology.skipReason(id).empty()) return false;
-  const Graph& graph = topology.graph();
-  const auto reaches = [&](ArcId arc) { return topology.node(graph.head(arc)).name == neighbor; };
-  return std::ranges::any_of(std::array{forwardArc(id), reverseOf(forwardArc(id))}, [&](ArcId arc) {
-    return topology.isLan(graph.head(arc)) ? std::ranges::any_of(graph.out(graph.head(arc)), reaches) : reaches(arc);
-  });
-}
-
-shim::Key keyOf(const TableRow& row) { return row.prefix ? swb::keyOf(*row.prefix) : swb::keyOf(row.entry.in); }
 
 }  // namespace
 
@@ -43,72 +27,32 @@ void KeyName::printTo(Text& text) const {
 
 Installer::Installer(Memory& memory, const swb_config& config)
     : memory_(memory),
+      config_(config),
       spareEntries_(config.spare_lsps * kSpareEntriesPerLsp),
-      callbacks_(config),
-      socket_(config.netlink_send == nullptr ? makeOwned<shim::NetlinkSocket>(memory) : nullptr),
-      fib_(socket_ ? static_cast<shim::Transport&>(*socket_) : callbacks_,
-           static_cast<std::uint8_t>(config.route_protocol), &memory),
-      steering_(memory, fib_),
-      nextHops_(1, NextHop{String(memory), String(memory)}, memory),
+      kernel_(memory, config),
+      fib_(kernel_.fib),
+      steering_(memory, fib_, kernel_.sharing),
+      repairer_(memory, config, kernel_, steering_),
       changes_(memory),
       prepared_(memory),
-      retiring_(memory) {
-  fib_.bind(fib_.addNextHop(), kLoopback);
-}
-
-std::optional<shim::NextHopId> Installer::findNextHop(std::string_view link, std::string_view neighbor) const {
-  for (const shim::NextHopId id : nextHops_.ids()) {
-    if (nextHops_[id].link == link && nextHops_[id].neighbor == neighbor) return id;
-  }
-  return std::nullopt;
-}
+      retiring_(memory) {}
 
 std::optional<shim::NextHopId> Installer::boundNextHop(std::string_view link, std::string_view neighbor) const {
-  const auto id = findNextHop(link, neighbor);
-  return id && fib_.adjacency(*id).ifindex != 0 ? id : std::nullopt;
-}
-
-std::optional<shim::NextHopId> Installer::idleNextHop() const {
-  if (!changes_.empty()) return std::nullopt;
-  for (const shim::NextHopId id : nextHops_.ids()) {
-    if (fib_.adjacency(id).ifindex == 0 && !steering_.uses(id)) return id;
-  }
-  return std::nullopt;
+  const auto id = repairer_.find(link, neighbor);
+  return id && repairer_.isBound(*id) ? id : std::nullopt;
 }
 
 void Installer::bind(std::string_view link, std::string_view neighbor, shim::Adjacency adjacency) {
-  std::optional<shim::NextHopId> id = findNextHop(link, neighbor);
-  if (!id) {
-    if (adjacency.ifindex == 0) return;
-    NextHop fresh{String(link, memory_), String(neighbor, memory_)};
-    if (nextHops_.size() > kMaxNextHops) id = idleNextHop();
-    if (id) {
-      fib_.revert(*id);
-      nextHops_[*id] = std::move(fresh);
-    } else {
-      checkCount("next hops", nextHops_.size(), kMaxNextHops);
-      makeRoom(nextHops_, 1);
-      id = fib_.addNextHop();
-      nextHops_.push_back(std::move(fresh));
-    }
-  }
-  fib_.bind(*id, adjacency);
+  repairer_.bind(link, neighbor, adjacency, changes_.empty());
   fib_.flush();
+  tidy();
 }
 
 std::size_t Installer::setDown(std::string_view link, std::string_view neighbor, bool down) {
-  std::size_t failed = 0;
-  bool found = false;
-  for (const shim::NextHopId id : nextHops_.ids()) {
-    if (id == kToSelf || nextHops_[id].link != link || (!neighbor.empty() && nextHops_[id].neighbor != neighbor))
-      continue;
-    found = true;
-    failed += down ? fib_.repair(id) : fib_.revert(id);
-  }
-  if (!steering_.setDown(link, neighbor, down) && !found) {
-    throw StatusError(SWB_ERR_NOT_FOUND, "this router has no such next hop on link ", Quoted{link});
-  }
-  return failed + (steering_.steer() ? fib_.flush() : 0);
+  const std::size_t before = fib_.failuresEver();
+  repairer_.report(link, neighbor, down);
+  kernel_.sharing.tend();
+  return fib_.failuresEver() - before;
 }
 
 shim::Route Installer::handOver(shim::Key key, const shim::Fan& fan) {
@@ -120,7 +64,7 @@ shim::Action Installer::actionOf(const Topology& topology, const LabelAction& ac
   shim::Action out{kToSelf};
   if (action.arc != ArcId::none) {
     const std::string_view link = topology.link(action.arc).name;
-    const auto nextHop = findNextHop(link, topology.node(action.neighbor).name);
+    const auto nextHop = repairer_.find(link, topology.node(action.neighbor).name);
     if (!nextHop) throw InternalError("the plan uses link ", Quoted{link}, ", which has no next hop");
     out.nextHop = *nextHop;
   }
@@ -134,7 +78,12 @@ std::optional<shim::Action> Installer::actionOf(const Topology& topology, const 
 
 shim::Route Installer::routeOf(const Topology& topology, const TableRow& row) {
   if (row.entry.branches.all().empty()) {
-    return {keyOf(row), actionOf(topology, row.entry.primary), actionOf(topology, row.entry.backup)};
+    return {keyOf(row),
+            actionOf(topology, row.entry.primary),
+            actionOf(topology, row.entry.backup),
+            {},
+            row.importance,
+            row.prefix ? std::optional(shim::Label{raw(row.entry.in)}) : std::nullopt};
   }
   shim::Fan fan;
   for (const auto [label, weight] : row.entry.branches.all()) fan.add(shim::Label{raw(label)}, weight);
@@ -161,14 +110,15 @@ void Installer::want(Vec<Change> table) {
   std::size_t cursor = 0;
   while (const shim::Route* route = fib_.nextRoute(cursor)) {
     const auto keyOfChange = [](const Change& change) { return change.route.key; };
-    if (!std::ranges::binary_search(std::span(table).first(rows), route->key, {}, keyOfChange)) {
+    if (!isPrivate(route->key) &&
+        !std::ranges::binary_search(std::span(table).first(rows), route->key, {}, keyOfChange)) {
       table.push_back({{route->key}, Kind::erase, order_++});
     }
   }
   table.reserve(kSpareChanges);
   prepared_.reserve(kSpareChanges);
   retiring_.reserve(kSpareChanges);
-  fib_.reserve(fresh + spareEntries_);
+  kernel_.sharing.reserve(fresh + spareEntries_);
   changes_ = std::move(table);
   wanting_ = replaced_ = true;
   ownPlan_ = false;
@@ -198,7 +148,7 @@ void Installer::prepare(const Plan& plan, NodeId router, const Item* before, con
   const std::size_t rows = prepared_.size() + retiring_.size();
   if (changes_.size() + rows > changes_.capacity()) keepLatestChanges();
   makeRoom(changes_, rows);
-  if (after != nullptr) fib_.reserve(changes_.size() + rows);
+  if (after != nullptr) kernel_.sharing.reserve(changes_.size() + rows);
 }
 
 template void Installer::prepare(const Plan&, NodeId, const Lsp*, const Lsp*);
@@ -245,75 +195,80 @@ void Installer::send(std::uint32_t stage, bool labels) {
 int Installer::advance(std::uint32_t stage) noexcept {
   if (!wanting_) return 0;
   // Routes of ours from an earlier run keep forwarding until they are replaced, or until the last stage.
-  if (!adopted_) {
-    const int result = fib_.adopt();
-    adopted_ = result == 0 || result == EINPROGRESS;
-    if (!adopted_) return result;
+  if (!adopted_ || dumpFailed()) {
+    repairer_.lookAround();
+    startReconciling(true);
+    if (dumpFailed()) return fib_.dumpResult();
+    adopted_ = true;
   }
+  repairer_.reconsider();
+  kernel_.sharing.tend();
+  const std::size_t orphans = fib_.counts().orphans;
   keepLatestChanges();
   for (std::uint32_t now = SWB_STAGE_MAKE; now <= stage; ++now) {
     // Labels first, as a prefix may lead to one.
     send(now, true);
     send(now, false);
   }
-  if (stage == SWB_STAGE_BREAK && std::exchange(replaced_, false)) steering_.forgetUnwatched();
-  if (stage == SWB_STAGE_BREAK && fib_.counts().orphans != 0) fib_.removeOrphans();
-  fib_.flush();
+  const bool inherits = fib_.counts().orphans < orphans;
+  finished_ = stage == SWB_STAGE_BREAK;
+  if (finished_ && std::exchange(replaced_, false)) steering_.forgetUnwatched();
+  if (finished_) fib_.removeOrphans();
+  // A dump confirms the inherited routes that are right already, so that they are not sent.
+  if (inherits) {
+    startReconciling(false);
+  } else {
+    fib_.flush();
+  }
+  repairer_.reconsider();
+  tidy();
   return 0;
 }
 
-bool Installer::anyHopDown(const Topology& topology, Text& why) const {
-  why.set();
-  const auto check = [&](std::string_view link, std::string_view neighbor) {
-    if (!isInUse(topology, link, neighbor)) return;
-    why.set("the next hop on link ", Quoted{link}, " is down, and the plan covers no second failure");
-  };
-  for (const shim::NextHopId id : nextHops_.ids()) {
-    if (fib_.isDown(id)) check(nextHops_[id].link, nextHops_[id].neighbor);
+int Installer::reconcile() noexcept {
+  repairer_.lookAround();
+  startReconciling(false);
+  tidy();
+  return dumpFailed() ? fib_.dumpResult() : 0;
+}
+
+void Installer::work() noexcept {
+  const bool mayRetry = repairer_.work();
+  if (mayRetry && dumpFailed()) kernel_.monitor->news.routes = true;
+  if (reconciliationDue() && fib_.dumpResult() != EINPROGRESS) {
+    startReconciling(false);
+  } else {
+    fib_.receive();
   }
-  steering_.forEachDown(check);
-  return !why.empty();
+  tidy();
 }
 
-bool Installer::isSet(const Plan& plan, const TableRow& row) {
-  const Topology& topology = plan.topology();
-  const shim::Route* known = steering_.find(keyOf(row));
-  bool same = known != nullptr && *known == routeOf(topology, row);
-  std::span<const Steering::Watch> rest = steering_.watchesOf(keyOf(row));
-  plan.entryMaker().forEachWatch(row.entry, [&](const LabelWatch& watch) {
-    const Steering::Hop* hop = steering_.findHop(topology.link(watch.arc).name, topology.node(watch.neighbor).name);
-    same = same && !rest.empty() && rest[0].hop == hop &&
-           (watch.backup ? rest[0].backup == actionOf(topology, *watch.backup) : !rest[0].backup);
-    if (same) rest = rest.subspan(1);
-  });
-  return same && rest.empty();
+bool Installer::hasWork() const {
+  return fib_.paused() || repairer_.hasWork() || (reconciliationDue() && fib_.dumpResult() != EINPROGRESS);
 }
 
-bool Installer::confirmsAll(const Topology& topology, Text& why) const {
-  if (anyHopDown(topology, why)) return false;
-  const shim::Counts counts = fib_.counts();
-  if (counts.failed != 0) {
-    why.set("some of this router's entries have failed");
-  } else if (!ownPlan_ || !changes_.empty() || counts.pending != 0) {
-    why.set("some of this router's entries are not yet in the kernel");
-  }
-  return why.empty();
+bool Installer::reconciliationDue() const { return adopted_ && kernel_.watched() && kernel_.monitor->news.routes; }
+
+bool Installer::dumpFailed() const { return fib_.dumpResult() != 0 && fib_.dumpResult() != EINPROGRESS; }
+
+void Installer::startReconciling(bool atOnce) {
+  if (kernel_.monitor) kernel_.monitor->news.routes = false;
+  atOnce ? fib_.adoptAtOnce() : fib_.adopt();
 }
 
-bool Installer::confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& why) {
-  if (anyHopDown(plan.topology(), why)) return false;
-  forEachRow(plan, lsp, router, [&](const TableRow& row) {
-    const KeyName name{keyOf(row)};
-    const shim::Status status = fib_.status(name.key);
-    if (status.state == shim::State::Failed) {
-      why.set("entry ", name, " failed: ", Errno{status.error}, status.text.empty() ? "" : ": ", status.text);
-    } else if (why.empty() && (status.state != shim::State::Installed || !isSet(plan, row))) {
-      why.set("entry ", name, " is not yet in the kernel");
-    } else if (why.empty() && status.backupUnbound) {
-      why.set("the backup of entry ", name, " has no next hop");
+void Installer::tidy() {
+  kernel_.sharing.tend();
+  if (finished_ && changes_.empty() && !replaced_ && fib_.dumpResult() == 0) {
+    if (fib_.counts().orphans != 0) {
+      fib_.removeOrphans();
+      fib_.flush();
     }
-  });
-  return why.empty();
+    kernel_.sharing.collect();
+    kernel_.sharing.tend();
+  }
+  if (const int error = kernel_.sharing.takeGateError()) {
+    logTo(config_, SWB_LOG_WARNING, Text().add("a gate has failed, so its routes go in the batch: ", Errno{error}));
+  }
 }
 
 }  // namespace swb

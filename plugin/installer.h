@@ -3,16 +3,14 @@
 
 #include <switchback/switchback.h>
 
-#include "plugin/host.h"
-#include "plugin/steering.h"
+#include "plugin/repairer.h"
 #include "rsvp-te/plan/table.h"
-#include "shim/fib.h"
-#include "shim/netlink_socket.h"
 
 namespace swb {
 
 inline shim::Key keyOf(Label label) { return shim::Key::ofLabel(shim::Label{raw(label)}); }
 inline shim::Key keyOf(Prefix prefix) { return shim::Key::ofPrefix({prefix.address}, prefix.length); }
+inline shim::Key keyOf(const TableRow& row) { return row.prefix ? keyOf(*row.prefix) : keyOf(row.entry.in); }
 
 /// Prints as the label or the prefix.
 struct KeyName {
@@ -33,8 +31,7 @@ class Installer {
     }
   };
 
-  /// The next hop that leads back into this router.
-  static constexpr shim::NextHopId kToSelf{0};
+  static constexpr shim::NextHopId kToSelf = Repairer::kToSelf;
 
   Installer(Memory& memory, const swb_config& config);
 
@@ -61,40 +58,53 @@ class Installer {
   /// read.
   int advance(std::uint32_t stage) noexcept;
 
+  /// Returns as advance does.
+  int reconcile() noexcept;
+  /// One slice of the work that the kernel's replies, its notifications and the clock bring.
+  void work() noexcept;
+  [[nodiscard]] bool hasWork() const;
+
+  /// False if describeFault would find nothing, without a look at each entry.
+  [[nodiscard]] bool mayHaveFaults() const;
+  /// Whether the entry has failed, or a backup of it could not be used.
+  bool describeFault(shim::Key key, Text& why) const;
   /// Whether the kernel has confirmed all of a carried LSP's entries, and no next hop of the plan is down.
   bool confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& why);
   /// The same for every entry of this engine's own plan, in constant time.
   bool confirmsAll(const Topology& topology, Text& why) const;
 
   shim::Fib& fib() { return fib_; }
+  [[nodiscard]] const shim::Fib& fib() const { return fib_; }
+  Repairer& repairer() { return repairer_; }
+  [[nodiscard]] const Repairer& repairer() const { return repairer_; }
   Steering& steering() { return steering_; }
-  [[nodiscard]] int fd() const { return socket_ ? socket_->fd() : -1; }
+  [[nodiscard]] bool isPrivate(shim::Key key) const { return kernel_.sharing.isPrivate(key); }
+  [[nodiscard]] std::array<int, 2> fds() const { return kernel_.fds(); }
 
  private:
-  struct NextHop {
-    String link;
-    String neighbor;
-  };
-
-  [[nodiscard]] std::optional<shim::NextHopId> findNextHop(std::string_view link, std::string_view neighbor) const;
   shim::Action actionOf(const Topology& topology, const LabelAction& action);
-  [[nodiscard]] std::optional<shim::NextHopId> idleNextHop() const;
   std::optional<shim::Action> actionOf(const Topology& topology, const std::optional<LabelAction>& action);
   shim::Route routeOf(const Topology& topology, const TableRow& row);
   Change changeOf(const Plan& plan, const TableRow& row);
   bool isSet(const Plan& plan, const TableRow& row);
-  bool anyHopDown(const Topology& topology, Text& why) const;
+  bool anyDoubt(const Topology& topology, Text& why) const;
+  [[nodiscard]] std::string_view troubleOf(shim::NextHopId nextHop) const;
+  [[nodiscard]] std::string_view backupTroubleOf(shim::Key key) const;
+  [[nodiscard]] bool reconciliationDue() const;
+  [[nodiscard]] bool dumpFailed() const;
+  void startReconciling(bool atOnce);
+  void tidy();
   void send(std::uint32_t stage, bool labels);
   [[nodiscard]] std::uint32_t stageOf(const Change& change) const;
   void keepLatestChanges();
 
   Memory& memory_;
+  const swb_config& config_;
   std::size_t spareEntries_;
-  HostTransport callbacks_;
-  Owned<shim::NetlinkSocket> socket_;
-  shim::Fib fib_;
+  KernelAccess kernel_;
+  shim::Fib& fib_;
   Steering steering_;  // every route reaches the Fib through it
-  IdVec<shim::NextHopId, NextHop> nextHops_;
+  Repairer repairer_;
   Vec<Change> changes_;  // wanted, and not yet given to the Fib
   Vec<Change> prepared_;
   Vec<shim::Key> retiring_;
@@ -103,6 +113,7 @@ class Installer {
   bool adopted_ = false;
   bool ownPlan_ = false;
   bool replaced_ = false;  // a whole table is on its way in
+  bool finished_ = false;  // the latest stage was the last
 };
 
 }  // namespace swb

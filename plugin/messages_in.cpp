@@ -33,7 +33,11 @@ shim::Action readAction(const Place& place, schema::Action::Reader action, Insta
     }
     labels.append(shim::Label{label});
   }
-  if (!action.hasLink() && !action.hasNeighbor() && !labels.empty()) return {Installer::kToSelf, labels};
+  if (!action.hasLink() && !action.hasNeighbor() && !labels.empty()) {
+    const KeyName top{shim::Key::ofLabel(labels[0])};
+    if (installer.isPrivate(top.key)) throw InputError(place, "label ", top, " is private");
+    return {Installer::kToSelf, labels};
+  }
   checkName(place, "link", viewOf(action.getLink()));
   checkName(place, "neighbor", viewOf(action.getNeighbor()));
   const Quoted link{viewOf(action.getLink())};
@@ -64,6 +68,11 @@ shim::Fan readFan(const Place& place, schema::Entry::Reader entry, LabelBlock bl
 void readActions(const Place& place, schema::Entry::Reader entry, Installer& installer, Installer::Change& change) {
   change.route.primary = readAction(place, entry.getPrimary(), installer);
   if (entry.hasBackup()) change.route.backup = readAction(place, entry.getBackup(), installer);
+  if (!std::isfinite(entry.getImportance()) || entry.getImportance() < 0) {
+    throw InputError(place, "importance is negative or not finite");
+  }
+  change.route.importance = entry.getImportance();
+  if (entry.getBindingLabel() != 0) change.route.binding = shim::Label{entry.getBindingLabel()};
   checkCount("watches", entry.getWatches().size(), kMaxNodes);
   for (const auto watch : entry.getWatches()) {
     checkName(place, "link", viewOf(watch.getLink()));
@@ -80,9 +89,24 @@ shim::Key readKey(const Place& place, schema::Entry::Reader entry, LabelBlock bl
     if (entry.getInLabel() != 0) throw InputError(place, "it has both a prefix and an incoming label");
     return keyOf(Prefix::parse(place, viewOf(entry.getPrefix())));
   }
+  if (entry.getBindingLabel() != 0) throw InputError(place, "only an IP route has a binding label");
   const auto label = idAt<Label>(entry.getInLabel());
   if (!block.contains(label)) throw InputError(place, "label ", raw(label), " is outside this router's block");
   return keyOf(label);
+}
+
+/// A prefix may be installed as a hand-over to its binding label. `table` is sorted.
+void checkBindings(std::span<const Installer::Change> table) {
+  for (const Installer::Change& change : table) {
+    if (!change.route.binding) continue;
+    const KeyName name{shim::Key::ofLabel(*change.route.binding)};
+    const auto found = std::ranges::lower_bound(table, name.key, {}, [](const auto& other) { return other.route.key; });
+    if (found == table.end() || found->route.key != name.key || found->route.primary != change.route.primary ||
+        found->route.backup != change.route.backup) {
+      throw InputError(Place{"entries", change.order, ""}, "binding label ", name,
+                       " has no entry with the same actions");
+    }
+  }
 }
 
 }  // namespace
@@ -192,6 +216,7 @@ Vec<Installer::Change> readTable(Memory& memory, schema::RouterTable::Reader tab
   if (twice != wanted.end()) {
     throw InputError(Place{"entries", twice[1].order, ""}, KeyName{twice->route.key}, " already has an entry");
   }
+  checkBindings(wanted);
   return wanted;
 }
 

@@ -8,6 +8,8 @@
 
 namespace swb {
 
+class Installer;
+
 /// Every name here is followed by a NUL, as Cap'n Proto requires.
 inline capnp::Text::Reader textOf(std::string_view name) { return {name.data(), name.size()}; }
 
@@ -38,5 +40,6 @@ void writeDesign(const Plan& plan, switchback::schema::Plan::Builder whole);
 Owned<swb_message> writeVpn(Memory& memory, const Topology& topology, std::string_view name, const Vpn& vpn);
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan);
 Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router);
+Owned<swb_message> writeStatus(Memory& memory, const Installer& installer);
 
 }  // namespace swb

@@ -2,6 +2,7 @@
 
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
+#include <sys/timerfd.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -20,26 +21,39 @@ int checked(int result) {
 }  // namespace
 
 Notifier::~Notifier() {
-  for (const int fd : {both_, event_}) {
+  for (const int fd : {all_, timer_, event_}) {
     if (fd >= 0) close(fd);
   }
 }
 
-int Notifier::open(int other) {
+int Notifier::open(std::span<const int> others, bool timed) {
   // It starts raised, for any event from before it was open.
   if (event_ < 0) event_ = checked(eventfd(1, EFD_CLOEXEC | EFD_NONBLOCK));
-  if (other < 0) return event_;
-  if (both_ < 0) {
-    const int both = checked(epoll_create1(EPOLL_CLOEXEC));
-    Undo closeIt([&] { close(both); });
-    for (const int fd : {event_, other}) {
+  if (!timed && std::ranges::all_of(others, [](int fd) { return fd < 0; })) return event_;
+  if (timed && timer_ < 0) timer_ = checked(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK));
+  if (all_ < 0) {
+    const int all = checked(epoll_create1(EPOLL_CLOEXEC));
+    Undo closeIt([&] { close(all); });
+    const auto add = [&](int fd) {
       epoll_event readable{EPOLLIN, {}};
-      checked(epoll_ctl(both, EPOLL_CTL_ADD, fd, &readable));
-    }
+      if (fd >= 0) checked(epoll_ctl(all, EPOLL_CTL_ADD, fd, &readable));
+    };
+    add(event_);
+    add(timer_);
+    std::ranges::for_each(others, add);
     closeIt.dismiss();
-    both_ = both;
+    all_ = all;
   }
-  return both_;
+  return all_;
+}
+
+// Setting the timer also takes back an alarm that has gone off.
+void Notifier::raiseAt(Time time) {
+  if (timer_ < 0 || std::exchange(alarm_, time) == time) return;
+  constexpr Time kSecond = 1'000'000'000;
+  const Time at = time == kNever ? 0 : std::max<Time>(time, 1);  // 0 disarms it
+  const itimerspec setting{{}, {static_cast<time_t>(at / kSecond), static_cast<long>(at % kSecond)}};
+  timerfd_settime(timer_, TFD_TIMER_ABSTIME, &setting, nullptr);
 }
 
 void Notifier::raise() const {

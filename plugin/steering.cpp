@@ -30,13 +30,15 @@ void Steering::addWatch(Draft& draft, const shim::Route& route, std::string_view
 
 void Steering::set(const shim::Route& route, Draft draft) {
   routes_.erase(route.key);
-  if (draft.empty()) return fib_.set(route);
-  apply(routes_.insert(std::move(draft)).position->second);
+  if (draft.empty()) return sharing_.set(route);
+  Steered& steered = routes_.insert(std::move(draft)).position->second;
+  order_.insert(steered);
+  apply(steered);
 }
 
 void Steering::erase(shim::Key key) noexcept {
   routes_.erase(key);
-  fib_.erase(key);
+  sharing_.erase(key);
 }
 
 const shim::Route* Steering::find(shim::Key key) const {
@@ -58,40 +60,54 @@ bool Steering::uses(shim::NextHopId nextHop) const {
          });
 }
 
-bool Steering::setDown(std::string_view link, std::string_view neighbor, bool down) {
+bool Steering::report(std::string_view link, std::string_view neighbor, bool down) {
   const auto hops = hops_.find(link);
   if (hops == hops_.end()) return false;
   bool found = false;
   for (auto& [name, hop] : hops->second) {
     if (!neighbor.empty() && name != neighbor) continue;
-    hop.down = down;
+    hop.reported = down;
     found = true;
   }
   return found;
 }
 
+bool Steering::watchesALoss(const Steered& steered) {
+  return std::ranges::any_of(steered.watches, [](const Watch& watch) { return watch.hop->lost(); });
+}
+
+bool Steering::masksALoss(shim::NextHopId nextHop) const {
+  return std::ranges::any_of(order_, [&](const Steered& steered) {
+    return steered.route.primary.nextHop == nextHop && watchesALoss(steered);
+  });
+}
+
 // The first hop that is down decides, and the Fib itself sees to the router's own.
-const shim::Action* Steering::choose(const Steered& steered) const {
+const Steering::Watch* Steering::deciding(const Steered& steered) const {
   if (fib_.isDown(steered.route.primary.nextHop)) return nullptr;
-  for (const Watch& watch : steered.watches) {
-    if (watch.hop->down) return watch.backup ? &*watch.backup : nullptr;
-  }
-  return nullptr;
+  const auto first = std::ranges::find_if(steered.watches, [](const Watch& watch) { return watch.hop->avoided; });
+  return first != steered.watches.end() ? &*first : nullptr;
+}
+
+const shim::Action* Steering::choose(const Steered& steered) const {
+  const Watch* watch = deciding(steered);
+  return watch != nullptr && watch->backup ? &*watch->backup : nullptr;
 }
 
 void Steering::apply(Steered& steered) {
   steered.active = choose(steered);
-  fib_.set(steered.active == nullptr ? steered.route : shim::Route{steered.route.key, *steered.active});
+  sharing_.set(steered.active == nullptr ? steered.route : shim::Route{steered.route.key, *steered.active});
 }
 
-bool Steering::steer() {
+void Steering::steer() {
   bool moved = false;
-  for (auto& [key, steered] : routes_) {
+  for (Steered& steered : order_) {
     if (choose(steered) == steered.active) continue;
     apply(steered);
+    fib_.hurry(steered.route.key);
     moved = true;
   }
-  return moved;
+  if (moved) fib_.finishHurry();
 }
 
 void Steering::forgetUnwatched() {

@@ -1,25 +1,27 @@
 // Head-end switching: routes that move when a hop further down their primary fails.
 #pragma once
 
+#include <boost/intrusive/set.hpp>
 #include <span>
 
-#include "shim/fib.h"
+#include "plugin/hop_state.h"
+#include "shim/sharing.h"
 #include "solver-lite/pool.h"
 
 namespace swb {
 
 class Steering {
  public:
-  struct Hop {
-    bool down = false;
+  struct Hop : HopState {
     bool watched = false;  // only within forgetUnwatched
   };
   struct Watch {
     Hop* hop;
     std::optional<shim::Action> backup;
   };
-  struct Steered {
+  struct Steered : boost::intrusive::set_base_hook<boost::intrusive::link_mode<boost::intrusive::auto_unlink>> {
     Steered(const shim::Route& wanted, Memory& memory) : route(wanted), watches(memory) {}
+    bool operator<(const Steered& other) const { return route.importance > other.route.importance; }
 
     shim::Route route;
     Vec<Watch> watches;
@@ -28,7 +30,8 @@ class Steering {
   /// A route's watches, ready to be set without allocation. Empty for a route that has none.
   using Draft = Map<shim::Key, Steered>::node_type;
 
-  Steering(Memory& memory, shim::Fib& fib) : pool_(memory), fib_(fib), hops_(pool_), routes_(pool_) {}
+  Steering(Memory& memory, shim::Fib& fib, shim::Sharing& sharing)
+      : pool_(memory), fib_(fib), sharing_(sharing), hops_(pool_), routes_(pool_) {}
 
   /// Keeps memory for so many more routes of a usual length.
   void reserve(std::size_t routes);
@@ -45,28 +48,49 @@ class Steering {
   [[nodiscard]] bool uses(shim::NextHopId nextHop) const;
 
   /// An empty neighbour means all on the link. Returns whether any hop is known by these names.
-  bool setDown(std::string_view link, std::string_view neighbor, bool down);
-  /// After any hop, watched or the router's own, has changed: queues the routes that must move, and says if any must.
-  bool steer();
+  bool report(std::string_view link, std::string_view neighbor, bool down);
+  /// After traffic has left or rejoined any hop, watched or the router's own: sends the routes that must move.
+  void steer();
+  /// Whether avoiding this next hop keeps some route from switching for a hop that is really lost.
+  [[nodiscard]] bool masksALoss(shim::NextHopId nextHop) const;
+  /// The same for a watched hop, or whether it keeps some route on a next hop that leads nowhere.
+  template <class Test>
+  [[nodiscard]] bool strands(const Hop& hop, const Test& leadsNowhere) const {
+    return std::ranges::any_of(order_, [&](const Steered& steered) {
+      const Watch* watch = deciding(steered);
+      if (watch == nullptr || watch->hop != &hop) return false;
+      return watchesALoss(steered) || (watch->backup && leadsNowhere(watch->backup->nextHop));
+    });
+  }
   /// No draft may be outstanding.
   void forgetUnwatched();
 
   template <class Visit>
+  void forEachHop(const Visit& visit) {
+    for (auto& [link, hops] : hops_) {
+      for (auto& [neighbor, hop] : hops) visit(hop);
+    }
+  }
+  template <class Visit>
   void forEachDown(const Visit& visit) const {
     for (const auto& [link, hops] : hops_) {
       for (const auto& [neighbor, hop] : hops) {
-        if (hop.down) visit(link, neighbor);
+        if (hop.avoided) visit(link, neighbor);
       }
     }
   }
 
  private:
+  static bool watchesALoss(const Steered& steered);
+  [[nodiscard]] const Watch* deciding(const Steered& steered) const;
   [[nodiscard]] const shim::Action* choose(const Steered& steered) const;
   void apply(Steered& steered);
 
   Pool pool_;
   shim::Fib& fib_;
-  Map<String, Map<String, Hop>> hops_;  // by link, then neighbour
+  shim::Sharing& sharing_;
+  Map<String, Map<String, Hop>> hops_;                                                      // by link, then neighbour
+  boost::intrusive::multiset<Steered, boost::intrusive::constant_time_size<false>> order_;  // most important first
   Map<shim::Key, Steered> routes_;
 };
 

@@ -54,6 +54,7 @@ void writeActions(const Plan& plan, const TableRow& row, schema::Entry::Builder 
   if (row.entry.backup) writeAction(topology, *row.entry.backup, out.initBackup());
   unsigned size = 0;
   plan.entryMaker().forEachWatch(row.entry, [&](const LabelWatch&) { ++size; });
+  if (size != 0 || row.entry.backup) out.setImportance(row.importance);
   if (size == 0) return;
   auto watches = out.initWatches(std::exchange(size, 0));
   plan.entryMaker().forEachWatch(row.entry, [&](const LabelWatch& watch) {
@@ -95,6 +96,7 @@ Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
     auto out = entries[i];
     if (row.prefix) {
       out.setPrefix(textOf(prefix.set(*row.prefix).view()));
+      out.setBindingLabel(raw(row.entry.in));
     } else {
       out.setInLabel(raw(row.entry.in));
     }

@@ -2,14 +2,20 @@ pkg_check_modules(LIBNL REQUIRED IMPORTED_TARGET GLOBAL libnl-3.0)
 
 add_library(swb_shim OBJECT
   causes.cpp
+  devices.cpp
   dumper.cpp
   encoder.cpp
   entry_table.cpp
   fib.cpp
+  gates.cpp
   key_index.cpp
+  monitor.cpp
   netlink_socket.cpp
+  repair_order.cpp
   reply.cpp
-  sender.cpp)
+  second_stage.cpp
+  sender.cpp
+  sharing.cpp)
 switchback_expose_folder(swb_shim shim)
 target_link_libraries(swb_shim PUBLIC PkgConfig::LIBNL)
 

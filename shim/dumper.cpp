@@ -63,6 +63,38 @@ void Dumper::onLoss(int error) {
   if (++restarts_ > kMaxRestarts) giveUp(error);
 }
 
+// A notification may be stale, so it proves nothing: it only calls for a dump.
+bool Dumper::onNotification(nlmsghdr* message) {
+  const std::optional<DumpedRoute> route = parseRoute(message);
+  if (!route || !route->relevant) return !route;
+  const bool added = message->nlmsg_type == RTM_NEWROUTE;
+  const bool ours = route->protocol == protocol_;
+  const EntryIndex index = table_.find(route->key);
+  if (index == kNoEntry) return added && ours;
+  Entry& entry = table_[index];
+  if (added && ours && isWanted(entry, *route)) return false;
+  entry.sighting = Sighting::Overtaken;
+  // Until then, not even a repair may overwrite the newcomer.
+  if (added && !ours && entry.holding != Holding::None && entry.sequence == 0) {
+    entry.holding = Holding::Unknown;
+    if (entry.state == State::Installed) table_.queueBack(index);
+  }
+  return true;
+}
+
+bool Dumper::isWanted(const Entry& entry, const DumpedRoute& route) const {
+  const Form& form = entry.form;
+  if (!entry.wanted || table_.activeBody(entry).empty() || !route.plain || route.gates != form.gates) return false;
+  if (form.gates) {
+    return route.labels == entry.route.primary.labels && entry.route.backup &&
+           route.backupLabels == entry.route.backup->labels;
+  }
+  if (route.fan != entry.route.fan || route.mtu != (form.relay ? form.relay->mtu : 0)) return false;
+  if (form.relay) return route.labels == form.relay->labels && route.adjacency == kLoopbackAdjacency;
+  const Action& action = table_.activeAction(entry);
+  return route.labels == action.labels && route.adjacency == table_.nextHop(action.nextHop).adjacency;
+}
+
 bool Dumper::covers(const Entry& entry) const {
   return entry.state != State::Absent && entry.route.key.isLabel() == labelsDue_;
 }
@@ -90,12 +122,10 @@ void Dumper::onRoute(const DumpedRoute& route) {
   }
   if (!first) return;
   table_.markOurs(entry);
-  if (entry.wanted && !table_.activeBody(entry).empty()) {
-    const Action& action = table_.activeAction(entry);
-    if (route.plain && route.labels == action.labels && route.fan == entry.route.fan &&
-        route.adjacency == table_.nextHop(action.nextHop).adjacency) {
-      return table_.markInstalled(index);
-    }
+  if (isWanted(entry, route)) return table_.markInstalled(index);
+  if (entry.state == State::Orphan) {
+    const bool single = route.plain && route.fan.empty() && !route.gates;
+    entry.primary = single ? encoder_.install(route.key, route.labels, route.adjacency) : Body{};
   }
   requeue(index);
 }

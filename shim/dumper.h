@@ -14,8 +14,8 @@ namespace swb::shim {
 // evidence at once; one that is missing is evidence only at the end of a dump that nothing disturbed.
 class Dumper {
  public:
-  Dumper(Sender& sender, EntryTable& table, std::uint8_t protocol)
-      : sender_(sender), table_(table), protocol_(protocol) {}
+  Dumper(Sender& sender, EntryTable& table, Encoder& encoder, std::uint8_t protocol)
+      : sender_(sender), table_(table), encoder_(encoder), protocol_(protocol) {}
 
   // Both families; it records orphans and retries failed entries.
   void requestAdoption(bool thenRemoveOrphans);
@@ -31,10 +31,13 @@ class Dumper {
   void onMessage(nlmsghdr* message);
   // Starts the family again, a few times at most.
   void onLoss(int error);
+  // Of a change that another process or the kernel made. True if it casts doubt on an entry.
+  bool onNotification(nlmsghdr* message);
 
  private:
   static constexpr int kMaxRestarts = 4;
 
+  bool isWanted(const Entry& entry, const DumpedRoute& route) const;
   bool covers(const Entry& entry) const;
   bool mayRequeue(const Entry& entry) const;
   void onRoute(const DumpedRoute& route);
@@ -46,6 +49,7 @@ class Dumper {
 
   Sender& sender_;
   EntryTable& table_;
+  Encoder& encoder_;
   std::uint8_t protocol_;
   std::uint32_t sequence_ = 0;
   std::optional<Key> lastForeign_;

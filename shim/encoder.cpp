@@ -22,8 +22,28 @@ struct [[gnu::packed]] Ipv4Via {
   std::uint32_t address;
 };
 
+struct LinkVia {
+  std::uint16_t family;
+  LinkAddress address;
+};
+
 std::uint32_t labelWord(Label label, bool bottom) {
   return htonl(static_cast<std::uint32_t>(label) << MPLS_LS_LABEL_SHIFT | (bottom ? MPLS_LS_S_MASK : 0));
+}
+
+std::size_t writeGate(const Gate& gate, const LabelStack& labels, std::uint8_t* out) {
+  std::size_t bytes = sizeof(rtnexthop);
+  const auto put = [&](const auto& value) {
+    std::memcpy(out + bytes, &value, sizeof value);
+    bytes += sizeof value;
+  };
+  put(rtattr{RTA_LENGTH(sizeof(LinkVia)), RTA_VIA});
+  put(LinkVia{AF_PACKET, gate.neighbor});
+  if (!labels.empty()) put(rtattr{static_cast<std::uint16_t>(RTA_LENGTH(4 * labels.size())), RTA_NEWDST});
+  for (std::size_t depth = 0; depth < labels.size(); ++depth) put(labelWord(labels[depth], depth + 1 == labels.size()));
+  const rtnexthop header{static_cast<std::uint16_t>(bytes), 0, 0, static_cast<int>(gate.ifindex)};
+  std::memcpy(out, &header, sizeof header);
+  return bytes;
 }
 
 }  // namespace
@@ -53,13 +73,22 @@ std::size_t writeFan(const Fan& fan, std::uint32_t ifindex, std::uint8_t* out) {
   return bytes;
 }
 
+std::size_t writeGates(const GatePair& gates, const LabelStack& primary, const LabelStack& backup, std::uint8_t* out) {
+  std::size_t bytes = sizeof(rtattr);
+  bytes += writeGate(gates.primary, primary, out + bytes);
+  bytes += writeGate(gates.backup, backup, out + bytes);
+  const rtattr header{static_cast<std::uint16_t>(bytes), RTA_MULTIPATH};
+  std::memcpy(out, &header, sizeof header);
+  return bytes;
+}
+
 // The message has room for the longest body, so no nla_put below can fail.
 Encoder::Encoder(std::uint8_t protocol)
     : message_(nlmsg_alloc_size(NLMSG_SPACE(Body::kCapacity)), nlmsg_free), protocol_(protocol) {
   if (!message_) throw std::bad_alloc();
 }
 
-Body Encoder::install(Key key, const LabelStack& labels, Adjacency adjacency) {
+Body Encoder::install(Key key, const LabelStack& labels, Adjacency adjacency, std::uint32_t mtu) {
   if (adjacency.ifindex == 0 || !encodable(key, labels)) return {};
   nl_msg* message = message_.get();
   const std::uint32_t gateway = htonl(adjacency.gateway.value);
@@ -72,13 +101,24 @@ Body Encoder::install(Key key, const LabelStack& labels, Adjacency adjacency) {
     if (!labels.empty()) putLabels(RTA_NEWDST, labels);
     return finish();
   }
-  if (gateway != 0) nla_put_u32(message, RTA_GATEWAY, gateway);
+  if (gateway != 0) {
+    nla_put_u32(message, RTA_GATEWAY, gateway);
+  } else if (mtu != 0) {
+    nlattr* metrics = nla_nest_start(message, RTA_METRICS);
+    nla_put_u32(message, RTAX_MTU, mtu);
+    nla_nest_end(message, metrics);
+  }
   if (!labels.empty()) {
     nla_put_u16(message, RTA_ENCAP_TYPE, LWTUNNEL_ENCAP_MPLS);
     nlattr* encap = nla_nest_start(message, RTA_ENCAP);
     putLabels(MPLS_IPTUNNEL_DST, labels);
     nla_nest_end(message, encap);
   }
+  return finish();
+}
+
+Body Encoder::installWithoutAction(Key key) {
+  start(key, RT_SCOPE_UNIVERSE, 0);
   return finish();
 }
 

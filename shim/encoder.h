@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "shim/route.h"
+#include "shim/form.h"
 
 struct nl_msg;
 
@@ -14,7 +14,8 @@ namespace swb::shim {
 // What follows the netlink header. The header is written at each send, as its flags and sequence number vary.
 struct Body {
   // The longest is a prefix route: rtmsg, four short attributes, and the labels inside two attribute headers.
-  static constexpr std::size_t kCapacity = 12 + 4 * 8 + 2 * 4 + 4 * LabelStack::kCapacity;
+  // A relay has no gateway, and its nested MTU takes one header more than that.
+  static constexpr std::size_t kCapacity = 12 + 4 * 8 + 3 * 4 + 4 * LabelStack::kCapacity;
 
   bool empty() const { return size == 0; }
   bool operator==(const Body&) const = default;
@@ -29,13 +30,17 @@ bool encodable(Key key, const LabelStack& labels);
 inline constexpr std::size_t kMostFanBytes = 4 + 16 * Fan::kMostWeight;
 // Writes the attribute that follows the body of a route with a fan, and returns its length.
 std::size_t writeFan(const Fan& fan, std::uint32_t ifindex, std::uint8_t* out);
+// The same for a route with gates, which is shorter.
+std::size_t writeGates(const GatePair& gates, const LabelStack& primary, const LabelStack& backup, std::uint8_t* out);
 
 class Encoder {
  public:
   explicit Encoder(std::uint8_t protocol);
 
   // Empty if the adjacency is unbound or the route is not encodable.
-  Body install(Key key, const LabelStack& labels, Adjacency adjacency);
+  Body install(Key key, const LabelStack& labels, Adjacency adjacency, std::uint32_t mtu = 0);
+  // For a label route whose next hops follow.
+  Body installWithoutAction(Key key);
   Body remove(Key key);
   Body dump(std::uint8_t family);
 

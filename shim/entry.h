@@ -42,10 +42,12 @@ struct Entry {
   };
 
   Route route{};
+  Form form{};
   std::array<Links, 3> links{};
-  std::uint32_t sequence = 0;  // of the unanswered request; 0 for none
+  std::array<EntryIndex, 2> children{kNoEntry, kNoEntry};  // in its RepairOrder
+  std::uint32_t sequence = 0;                              // of the unanswered request; 0 for none
   int error = 0;
-  Body primary{};
+  Body primary{};  // of an orphan: what the kernel holds, if that is a single action
   Body backup{};
   Causes::Id cause = Causes::Id::None;
   State state = State::Absent;  // Absent marks a free record
@@ -66,6 +68,10 @@ class EntryList {
 
   void pushFront(std::span<Entry> entries, EntryIndex index) { link(entries, index, kNoEntry, front_); }
   void pushBack(std::span<Entry> entries, EntryIndex index) { link(entries, index, back_, kNoEntry); }
+  // kNoEntry stands before the front.
+  void insertAfter(std::span<Entry> entries, EntryIndex previous, EntryIndex index) {
+    link(entries, index, previous, forwardLink(entries, previous));
+  }
 
   // The entry must be in this list or in none of its chain.
   void remove(std::span<Entry> entries, EntryIndex index) {

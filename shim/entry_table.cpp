@@ -33,26 +33,34 @@ NextHopId EntryTable::addNextHop() {
   return static_cast<NextHopId>(nextHops_.size() - 1);
 }
 
-// An entry keeps its place in a list that it stays in, since that is the order of repair.
-void EntryTable::want(EntryIndex index, const Route& route) {
+void EntryTable::want(EntryIndex index, const Route& route, const Form& form) {
+  unwant(index);
   Entry& entry = entries_[index];
-  const Route& old = entry.route;
-  if (!entry.wanted || old.primary.nextHop != route.primary.nextHop) {
-    if (entry.wanted) nextHop(old.primary.nextHop).primaries.remove(entries_, index);
-    nextHop(route.primary.nextHop).primaries.pushBack(entries_, index);
-  }
-  if (old.backup) nextHop(old.backup->nextHop).backups.remove(entries_, index);
-  if (route.backup) nextHop(route.backup->nextHop).backups.pushBack(entries_, index);
   entry.route = route;
+  entry.form = form;
   entry.wanted = true;
+  if (form.plain()) {
+    nextHop(route.primary.nextHop).primaries.insert(entries_, index);
+    if (route.backup) nextHop(route.backup->nextHop).backups.pushBack(entries_, index);
+  } else {
+    ++nextHop(route.primary.nextHop).otherUses;
+    if (route.backup) ++nextHop(route.backup->nextHop).otherUses;
+  }
 }
 
 void EntryTable::unwant(EntryIndex index) {
   Entry& entry = entries_[index];
   if (!entry.wanted) return;
-  nextHop(entry.route.primary.nextHop).primaries.remove(entries_, index);
-  if (entry.route.backup) nextHop(entry.route.backup->nextHop).backups.remove(entries_, index);
+  const Route& route = entry.route;
+  if (entry.form.plain()) {
+    nextHop(route.primary.nextHop).primaries.remove(entries_, index);
+    if (route.backup) nextHop(route.backup->nextHop).backups.remove(entries_, index);
+  } else {
+    --nextHop(route.primary.nextHop).otherUses;
+    if (route.backup) --nextHop(route.backup->nextHop).otherUses;
+  }
   entry.route.backup.reset();
+  entry.form = {};
   entry.wanted = false;
 }
 
@@ -61,7 +69,7 @@ const Action& EntryTable::activeAction(const Entry& entry) const {
 }
 
 void EntryTable::markOurs(Entry& entry) const {
-  const bool mayVanish = entry.wanted && !entry.route.key.isLabel() && nextHop(activeAction(entry).nextHop).down;
+  const bool mayVanish = !entry.route.key.isLabel() && onDownHop(entry);
   entry.holding = mayVanish ? Holding::Doubtful : Holding::Ours;
 }
 
@@ -85,6 +93,8 @@ void EntryTable::markFailed(EntryIndex index, int error, std::string_view text) 
   setState(index, State::Failed);
   entries_[index].error = error;
   entries_[index].cause = causes_.acquire(text);
+  // A dead device refuses routes that would deliver nothing anyway. That is no news, and a revert sends them again.
+  if (onDownHop(entries_[index])) return;
   unreported_.pushBack(entries_, index);
   ++failuresEver_;
 }

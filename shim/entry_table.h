@@ -8,14 +8,16 @@
 
 #include "shim/entry.h"
 #include "shim/key_index.h"
+#include "shim/repair_order.h"
 
 namespace swb::shim {
 
 struct NextHop {
   Adjacency adjacency{};
   bool down = false;
-  EntryList<Chain::Primary> primaries{};
+  RepairOrder primaries{};  // these two list the plain routes
   EntryList<Chain::Backup> backups{};
+  std::size_t otherUses = 0;
 };
 
 inline constexpr std::string_view kHeldByAnother = "the kernel holds another route under this key";
@@ -43,12 +45,18 @@ class EntryTable {
   NextHopId addNextHop();
   NextHop& nextHop(NextHopId id) { return nextHops_.at(static_cast<std::size_t>(id)); }
   const NextHop& nextHop(NextHopId id) const { return nextHops_.at(static_cast<std::size_t>(id)); }
-  void want(EntryIndex index, const Route& route);
+  void want(EntryIndex index, const Route& route, const Form& form);
   void unwant(EntryIndex index);
 
   bool onBackup(const Entry& entry) const { return entry.route.backup && nextHop(entry.route.primary.nextHop).down; }
   const Action& activeAction(const Entry& entry) const;
-  const Body& activeBody(const Entry& entry) const { return onBackup(entry) ? entry.backup : entry.primary; }
+  const Body& activeBody(const Entry& entry) const {
+    return entry.form.plain() && onBackup(entry) ? entry.backup : entry.primary;
+  }
+  // Whether the kernel's route depends on the device of a next hop that is down.
+  bool onDownHop(const Entry& entry) const {
+    return entry.wanted && entry.form.plain() && nextHop(activeAction(entry).nextHop).down;
+  }
   // Records evidence that the kernel has a route of ours under the entry's key.
   void markOurs(Entry& entry) const;
 

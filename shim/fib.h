@@ -12,11 +12,22 @@
 #include <memory_resource>
 #include <optional>
 
-#include "shim/route.h"
+#include "shim/form.h"
 #include "shim/status.h"
 #include "shim/transport.h"
 
+struct nlmsghdr;
+
 namespace swb::shim {
+
+// Takes the replies to requests that are not about routes. It may not call the Fib.
+class Listener {
+ public:
+  virtual void onReply(nlmsghdr* message) = 0;
+
+ protected:
+  ~Listener() = default;
+};
 
 class Fib {
  public:
@@ -27,6 +38,11 @@ class Fib {
   // Leaves the kernel's routes in place.
   ~Fib();
 
+  // From now on a call sends about this many queued routes at most, or reads a part of a dump. Repair is not limited.
+  void pace(std::size_t routes) noexcept;
+  // Whether the pace has left work, which receive goes on with.
+  bool paused() const noexcept;
+
   // Ids count up from 0. A new next hop is unbound and not down.
   NextHopId addNextHop();
   // Queues the routes whose message changes, and those on this next hop that had failed.
@@ -36,11 +52,14 @@ class Fib {
   Adjacency adjacency(NextHopId nextHop) const;
   // Whether some wanted route names it.
   bool isUsed(NextHopId nextHop) const;
+  // Whether some plain route has these two.
+  bool backsUp(NextHopId primary, NextHopId backup) const;
 
   // After this, `calls` further calls of set neither allocate nor run out of memory.
   void reserve(std::size_t calls);
   // Queues nothing if the active action is unchanged, unless it had failed.
-  void set(const Route& route);
+  // Repair and revert pass over a route whose form is not plain. One with gates has a label, a backup and no fan.
+  void set(const Route& route, const Form& form = {});
   // Also removes an orphan, and retries a failed delete.
   void erase(Key key) noexcept;
   // Queues every failed install and delete again.
@@ -56,25 +75,48 @@ class Fib {
   // Undoes repair, and resends the routes that stayed on the next hop. Does nothing if it is not down.
   std::size_t revert(NextHopId nextHop);
   bool isDown(NextHopId nextHop) const;
+  // Sends a queued key ahead of the queue. Until finishHurry, only other keys may be set or hurried.
+  void hurry(Key key) noexcept;
+  void finishHurry() noexcept;
 
   // Dumps the kernel's routes and flushes. Ours become Installed, are corrected, or become orphans; missing ones are
   // restored; a wanted key that another owner holds fails with EEXIST. Returns dumpResult().
   int adopt() noexcept;
+  // The same, reading the whole dump whatever the pace.
+  int adoptAtOnce() noexcept;
   // Queues a delete for every orphan.
   void removeOrphans() noexcept;
   // adopt, and once the dump is complete, removeOrphans and flush.
   int reconcile() noexcept;
   // Of the latest adopt or reconcile: 0, EINPROGRESS until receive has read the rest, or an errno such as ENOMEM.
   int dumpResult() const noexcept;
+  std::uint64_t adoptions() const noexcept;
+  // Takes a route notification, and says whether it calls for adopt.
+  bool notice(nlmsghdr* message) noexcept;
+
+  // Sends a request numbered from kFirstOtherSequence on, and gives the answer to `listener`. Returns 0 or an errno.
+  // With EINPROGRESS the answer is late, and goes to the listener that listenForLate has named, if it comes.
+  int ask(const nlmsghdr& request, Listener& listener) noexcept;
+  void listenForLate(Listener* listener) noexcept;
 
   // The wanted route or null. It lasts until the Fib next changes.
   const Route* find(Key key) const noexcept;
   // Walks the wanted routes: start `cursor` at 0 and stop at null. erase may be called along the way.
   const Route* nextRoute(std::size_t& cursor) const noexcept;
+  // Walks the keys of all that is not Absent, in the same way.
+  std::optional<Key> nextKey(std::size_t& cursor) const noexcept;
+  Form formOf(Key key) const noexcept;
   Status status(Key key) const noexcept;
   // Whether the kernel has confirmed some route of ours under this key, be it an orphan or an older action.
   bool holds(Key key) const noexcept;
+  // Whether the key is an orphan's, with just this action.
+  bool orphanDoes(Key key, const Action& action) const;
+  // Whether the kernel may still have a route of ours that is not the wanted one.
+  bool holdsOutdated() const noexcept;
   Counts counts() const noexcept;
+  // The failed installs whose next hop is down. They are not popped, nor counted by the calls that send.
+  std::size_t failedOnDownHops() const noexcept;
+  std::size_t failuresEver() const noexcept;
   // The oldest failure that still stands and has not been popped.
   std::optional<Failure> popFailure() noexcept;
 

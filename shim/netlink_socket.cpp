@@ -1,10 +1,15 @@
 #include "shim/netlink_socket.h"
 
+#include <arpa/inet.h>
+#include <linux/filter.h>
+#include <linux/rtnetlink.h>
 #include <netlink/netlink.h>
 #include <netlink/socket.h>
 #include <sys/socket.h>
 
+#include <array>
 #include <cerrno>
+#include <cstddef>
 #include <new>
 #include <system_error>
 
@@ -33,6 +38,24 @@ NetlinkSocket::NetlinkSocket() : socket_(nl_socket_alloc(), nl_socket_free) {
   const int on = 1;
   for (const int option : {NETLINK_EXT_ACK, NETLINK_CAP_ACK}) {
     setsockopt(nl_socket_get_fd(socket_.get()), SOL_NETLINK, option, &on, sizeof on);
+  }
+}
+
+void NetlinkSocket::subscribe(const NetlinkSocket& requests) {
+  // Without the filter, every large repair would overflow this socket with its own echo. BPF loads in network order.
+  std::array<sock_filter, 7> program{{
+      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(nlmsghdr, nlmsg_pid)),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htonl(nl_socket_get_local_port(requests.socket_.get())), 0, 4),
+      BPF_STMT(BPF_LD | BPF_H | BPF_ABS, offsetof(nlmsghdr, nlmsg_type)),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_NEWROUTE), 1, 0),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_DELROUTE), 0, 1),
+      BPF_STMT(BPF_RET | BPF_K, 0),
+      BPF_STMT(BPF_RET | BPF_K, ~0U),
+  }};
+  const sock_fprog filter{program.size(), program.data()};
+  setsockopt(fd(), SOL_SOCKET, SO_ATTACH_FILTER, &filter, sizeof filter);  // it only saves dumps
+  for (const int group : {RTNLGRP_LINK, RTNLGRP_NEIGH, RTNLGRP_IPV4_ROUTE, RTNLGRP_MPLS_ROUTE}) {
+    check(nl_socket_add_membership(socket_.get(), group), "subscribing to the kernel's notifications");
   }
 }
 

@@ -13,6 +13,8 @@ class NetlinkSocket final : public Transport {
  public:
   // Throws std::system_error or std::bad_alloc.
   NetlinkSocket();
+  // Joins the groups for links, neighbours and routes, less the route changes that `requests` makes.
+  void subscribe(const NetlinkSocket& requests);
 
   std::ptrdiff_t send(const void* data, std::size_t bytes) override;
   std::ptrdiff_t receive(void* buffer, std::size_t capacity) override;

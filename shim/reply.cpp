@@ -12,6 +12,8 @@
 #include <cerrno>
 #include <cstring>
 
+#include "shim/attributes.h"
+
 namespace swb::shim {
 namespace {
 
@@ -21,25 +23,36 @@ using Attributes = std::array<nlattr*, RTA_MAX + 1>;
 
 int errnoOf(int code) { return code <= 0 && code >= -kLargestErrno ? -code : EPROTO; }
 
-template <typename T>
-T read(const nlattr* attribute, int offset = 0) {
-  T value{};
-  if (attribute != nullptr && nla_len(attribute) >= offset + static_cast<int>(sizeof value)) {
-    std::memcpy(&value, static_cast<const char*>(nla_data(attribute)) + offset, sizeof value);
-  }
-  return value;
-}
-
 Label labelAt(const nlattr* attribute, int offset) {
   return Label{ntohl(read<std::uint32_t>(attribute, offset)) >> MPLS_LS_LABEL_SHIFT};
 }
 
-void readLabels(const nlattr* attribute, DumpedRoute& route) {
-  if (attribute == nullptr || nla_len(attribute) > static_cast<int>(4 * LabelStack::kCapacity)) {
-    route.plain = false;
-    return;
-  }
-  for (int offset = 0; offset + 4 <= nla_len(attribute); offset += 4) route.labels.append(labelAt(attribute, offset));
+bool readLabels(const nlattr* attribute, LabelStack& labels) {
+  if (attribute == nullptr || nla_len(attribute) > static_cast<int>(4 * LabelStack::kCapacity)) return false;
+  for (int offset = 0; offset + 4 <= nla_len(attribute); offset += 4) labels.append(labelAt(attribute, offset));
+  return true;
+}
+
+// Reads the next hop at `offset` and moves past it. False unless it has a link-layer via.
+bool readGate(const nlattr* multipath, int& offset, Gate& gate, LabelStack& labels) {
+  constexpr int kHeaderBytes = sizeof(rtnexthop);
+  constexpr int kFamilyBytes = sizeof(std::uint16_t);
+  const auto hop = read<rtnexthop>(multipath, offset);
+  if (hop.rtnh_len < kHeaderBytes || offset + hop.rtnh_len > nla_len(multipath)) return false;
+  const auto* first = reinterpret_cast<nlattr*>(static_cast<char*>(nla_data(multipath)) + offset + kHeaderBytes);
+  const nlattr* via = nla_find(first, hop.rtnh_len - kHeaderBytes, RTA_VIA);
+  if (read<std::uint16_t>(via) != AF_PACKET || nla_len(via) != kFamilyBytes + sizeof(LinkAddress)) return false;
+  gate = {static_cast<std::uint32_t>(hop.rtnh_ifindex), read<LinkAddress>(via, kFamilyBytes)};
+  offset += RTNH_ALIGN(hop.rtnh_len);
+  const nlattr* outgoing = nla_find(first, hop.rtnh_len - kHeaderBytes, RTA_NEWDST);
+  return outgoing == nullptr || readLabels(outgoing, labels);
+}
+
+bool readGates(const nlattr* multipath, DumpedRoute& route) {
+  GatePair& gates = route.gates.emplace();
+  int offset = 0;
+  return readGate(multipath, offset, gates.primary, route.labels) &&
+         readGate(multipath, offset, gates.backup, route.backupLabels) && offset == nla_len(multipath);
 }
 
 // False unless each next hop has the same device, one label and nothing else.
@@ -65,8 +78,11 @@ void readLabelRoute(const Attributes& attributes, DumpedRoute& route) {
     if (read<std::uint16_t>(via) != AF_INET) route.plain = false;
     route.adjacency.gateway = {ntohl(read<std::uint32_t>(via, sizeof(std::uint16_t)))};
   }
-  if (attributes[RTA_NEWDST] != nullptr) readLabels(attributes[RTA_NEWDST], route);
-  if (attributes[RTA_MULTIPATH] != nullptr && !readFan(attributes[RTA_MULTIPATH], route)) route.plain = false;
+  if (const nlattr* multipath = attributes[RTA_MULTIPATH]) {
+    if (!readFan(multipath, route) && !readGates(multipath, route)) route.plain = false;
+  } else if (attributes[RTA_NEWDST] != nullptr && !readLabels(attributes[RTA_NEWDST], route.labels)) {
+    route.plain = false;
+  }
 }
 
 void readPrefixRoute(const rtmsg& header, const Attributes& attributes, DumpedRoute& route) {
@@ -77,8 +93,9 @@ void readPrefixRoute(const rtmsg& header, const Attributes& attributes, DumpedRo
   for (const int type : {RTA_VIA, RTA_NH_ID, RTA_MULTIPATH}) route.plain = route.plain && attributes[type] == nullptr;
   if (const nlattr* encap = attributes[RTA_ENCAP]) {
     if (read<std::uint16_t>(attributes[RTA_ENCAP_TYPE]) != LWTUNNEL_ENCAP_MPLS) route.plain = false;
-    readLabels(nla_find(static_cast<nlattr*>(nla_data(encap)), nla_len(encap), MPLS_IPTUNNEL_DST), route);
+    if (!readLabels(nested(encap, MPLS_IPTUNNEL_DST), route.labels)) route.plain = false;
   }
+  route.mtu = read<std::uint32_t>(nested(attributes[RTA_METRICS], RTAX_MTU));
 }
 
 }  // namespace
@@ -95,8 +112,7 @@ std::optional<Ack> parseAck(nlmsghdr* message) {
   if ((message->nlmsg_flags & NLM_F_ACK_TLVS) == 0 || offset >= bytes) return ack;
   auto* first = reinterpret_cast<nlattr*>(static_cast<char*>(nlmsg_data(message)) + offset);
   if (const nlattr* text = nla_find(first, static_cast<int>(bytes - offset), NLMSGERR_ATTR_MSG)) {
-    const auto* characters = static_cast<const char*>(nla_data(text));
-    ack.text = {characters, strnlen(characters, nla_len(text))};
+    ack.text = readText(text);
   }
   return ack;
 }

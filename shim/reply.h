@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "shim/route.h"
+#include "shim/form.h"
 
 struct nlmsghdr;
 
@@ -26,6 +26,9 @@ struct DumpedRoute {
   Adjacency adjacency{};
   LabelStack labels{};
   Fan fan{};
+  std::uint32_t mtu = 0;
+  std::optional<GatePair> gates{};  // `labels` are then the primary's
+  LabelStack backupLabels{};
 };
 
 // Nothing if the message is malformed.

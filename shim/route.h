@@ -125,6 +125,8 @@ struct Route {
   std::optional<Action> backup{};
   // For a label route with no backup, whose primary has neither labels nor a gateway and so names only the device.
   Fan fan{};
+  float importance = 0;            // a repair moves the routes with more of it first
+  std::optional<Label> binding{};  // of a prefix: a label route with the same actions
 
   bool operator==(const Route&) const = default;
 };

@@ -12,6 +12,7 @@ namespace swb::shim {
 void Sender::beginCall() {
   if (!std::exchange(shrunk_, false)) chunkLimit_ = std::min(2 * chunkLimit_, kChunk);
   fewestPendingAtLoss_ = std::numeric_limits<std::size_t>::max();
+  sentInCall_ = 0;
   losses_ = 0;
 }
 
@@ -60,6 +61,7 @@ bool Sender::sendChunk() {
   const std::span staged(staged_.data(), std::exchange(stagedCount_, 0));
   const auto bytes = static_cast<std::ptrdiff_t>(chunkBytes_);
   const std::ptrdiff_t result = transmit();
+  sentInCall_ += staged.size();
   if (result >= 0) {
     for (const Request& request : staged) track(request);
     if (result != bytes) onLoss(EIO);  // some unknown part of it took effect
@@ -133,18 +135,23 @@ void Sender::abandonRequests(int errorToFailWith) {
 }
 
 std::uint32_t Sender::nextSequence() {
-  if (++sequence_ == 0) ++sequence_;
+  if (++sequence_ == kFirstOtherSequence) sequence_ = 1;
   return sequence_;
 }
 
-void Sender::append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body, const Route* route) {
+void Sender::append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body, const Entry* entry) {
   static_assert(sizeof(nlmsghdr) == kHeaderBytes);
   std::size_t bytes = kHeaderBytes + body.size;
   std::memcpy(&chunk_[chunkBytes_ + kHeaderBytes], body.bytes.data(), body.size);
-  // A fan is long, and no repair sends one, so it is not built in advance.
-  if (route != nullptr && !route->fan.empty()) {
-    bytes +=
-        writeFan(route->fan, table_.nextHop(route->primary.nextHop).adjacency.ifindex, &chunk_[chunkBytes_ + bytes]);
+  // Several next hops are long, and no repair sends them, so they are not built in advance.
+  if (entry != nullptr) {
+    const Route& route = entry->route;
+    std::uint8_t* end = &chunk_[chunkBytes_ + bytes];
+    if (entry->form.gates && route.backup) {
+      bytes += writeGates(*entry->form.gates, route.primary.labels, route.backup->labels, end);
+    } else if (!route.fan.empty()) {
+      bytes += writeFan(route.fan, table_.nextHop(route.primary.nextHop).adjacency.ifindex, end);
+    }
   }
   const nlmsghdr header{static_cast<std::uint32_t>(bytes), type, static_cast<std::uint16_t>(NLM_F_REQUEST | flags),
                         sequence, 0};
@@ -162,7 +169,7 @@ void Sender::appendRequest(EntryIndex index, Operation operation) {
   // This delete's outcome does not matter: if it leaves a route behind, the exclusive create says so.
   if (operation == Operation::Recreate) append(RTM_DELROUTE, 0, 0, encoder_.remove(entry.route.key));
   const int mode = operation == Operation::Replace ? NLM_F_REPLACE : NLM_F_EXCL;
-  append(RTM_NEWROUTE, NLM_F_ACK | NLM_F_CREATE | mode, sequence, table_.activeBody(entry), &entry.route);
+  append(RTM_NEWROUTE, NLM_F_ACK | NLM_F_CREATE | mode, sequence, table_.activeBody(entry), &entry);
 }
 
 std::ptrdiff_t Sender::transmit() {

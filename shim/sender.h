@@ -31,6 +31,8 @@ class Sender {
 
   // Renews the allowance of retries that bounds each call of the Fib.
   void beginCall();
+  std::size_t sentInCall() const { return sentInCall_; }
+  bool awaitsReplies() const { return unansweredCount_ != 0; }
   Step sendQueued();
 
   // Moves a queued entry into the chunk, or settles it, if it need not wait. Send before reading any reply.
@@ -55,7 +57,8 @@ class Sender {
   static constexpr std::size_t kWindow = 2 * kChunk;
   static constexpr std::size_t kSlots = 2 * kWindow;
   static constexpr std::size_t kHeaderBytes = 16;
-  static constexpr std::size_t kUsualBytes = kHeaderBytes + Body::kCapacity;  // at most, for a request with no fan
+  static constexpr std::size_t kUsualBytes =
+      kHeaderBytes + Body::kCapacity;  // at most, for a request with one next hop
   static constexpr int kMaxLosses = 8;
 
   struct Request {
@@ -65,7 +68,7 @@ class Sender {
   };
 
   std::uint32_t nextSequence();
-  void append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body, const Route* route = nullptr);
+  void append(std::uint16_t type, int flags, std::uint32_t sequence, const Body& body, const Entry* entry = nullptr);
   void appendRequest(EntryIndex index, Operation operation);
   std::ptrdiff_t transmit();
   void track(const Request& request);
@@ -89,6 +92,7 @@ class Sender {
   std::uint32_t sequence_ = 0;
 
   std::size_t fewestPendingAtLoss_ = 0;
+  std::size_t sentInCall_ = 0;
   int losses_ = 0;
   bool shrunk_ = false;
   bool requeued_ = false;

@@ -1,8 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace swb::shim {
+
+// Requests about routes are numbered below this, and those about devices and neighbours from it on.
+inline constexpr std::uint32_t kFirstOtherSequence = 1U << 31;
 
 // Carries rtnetlink datagrams, in order, to and from one kernel. No call blocks or throws.
 class Transport {

@@ -13,6 +13,10 @@ struct TableRow {
   NodeId site = NodeId::none;         // for a binding label that is not an LSP's: where it leads
   std::string_view vpn{};             // if that is over a VPN's own tree
   const VpnDemand* demand = nullptr;  // if that is over a designed tree
+  float importance = kShared;         // a repair moves the rows with more of it first
+
+  /// Above the revenue of any one LSP.
+  static constexpr float kShared = 1e30F;
 };
 
 /// Calls `visit` with each row that a carried LSP needs at `router`, leaving `lsp` empty.
@@ -33,9 +37,11 @@ void forEachRow(const Plan& plan, const Lsp& lsp, NodeId router, const Visit& vi
   for (std::size_t i = 0; i < labelled.routes.size(); ++i) {
     plan.entryMaker().forEach(labelled.branch(i), router, [&](const LabelEntry& entry) {
       TableRow row{entry};
+      if (entry.role != LabelEntry::Role::bypass) row.importance = static_cast<float>(lsp.request.revenue());
       if (labelled.split() && entry.role == LabelEntry::Role::ingress) row.entry.role = LabelEntry::Role::transit;
       visit(row);
-      if (row.entry.role == LabelEntry::Role::ingress && prefix) visit(TableRow{entry, prefix});
+      row.prefix = prefix;
+      if (row.entry.role == LabelEntry::Role::ingress && prefix) visit(row);
     });
   }
 }

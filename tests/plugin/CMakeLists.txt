@@ -3,7 +3,7 @@ target_link_libraries(swb_plugin_test_support PUBLIC switchback_static swb_mock_
 target_compile_options(swb_plugin_test_support PRIVATE -O0)
 
 switchback_test(plugin_test
-  SOURCES api_test.cpp install_test.cpp memory_test.cpp vpn_test.cpp vpn_tree_test.cpp ../support/malloc_counter.cpp
+  SOURCES api_test.cpp install_test.cpp memory_test.cpp repair_test.cpp vpn_test.cpp vpn_tree_test.cpp ../support/malloc_counter.cpp
   LIBRARIES swb_plugin_test_support)
 switchback_test(snapshot_test
   SOURCES down_hops_test.cpp history.cpp snapshot_test.cpp ../support/malloc_counter.cpp
