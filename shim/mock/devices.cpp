@@ -40,8 +40,8 @@ void Namespace::clearFlags(std::uint32_t ifindex, std::uint8_t flags) {
 
 std::vector<std::uint32_t> Namespace::macvlansOn(std::uint32_t ifindex) const {
   std::vector<std::uint32_t> macvlans;
-  for (const auto& [index, device] : tables.devices) {
-    if (device.lower == ifindex) macvlans.push_back(index);
+  for (const std::uint32_t macvlan : macvlans_) {
+    if (tables.devices.at(macvlan).lower == ifindex) macvlans.push_back(macvlan);
   }
   return macvlans;
 }
@@ -61,6 +61,7 @@ std::uint32_t Namespace::addDevice(MockDevice device, std::uint32_t ifindex) {
   if (device.lower != 0) device.carrier = tables.live(device.lower);
   device.running = device.carrier && (device.up || device.lower != 0);
   const bool up = device.up;
+  if (device.lower != 0) macvlans_.push_back(ifindex);
   tables.devices[ifindex] = std::move(device);
   if (up) clearFlags(ifindex, tables.live(ifindex) ? kDeadAndDown : RTNH_F_DEAD);
   announceLink(RTM_NEWLINK, ifindex);
@@ -72,7 +73,7 @@ void Namespace::removeDevice(std::uint32_t ifindex) {
   const auto usesIt = [&](const MockHop& hop) { return hop.ifindex == ifindex; };
   const auto requester = std::pair(std::exchange(sequence, 0), std::exchange(port, 0));
   for (const std::uint32_t macvlan : macvlansOn(ifindex)) removeDevice(macvlan);
-  raiseFlags(ifindex, kDeadAndDown);
+  raiseFlags(ifindex, RTNH_F_DEAD);
   for (auto next = tables.labels.begin(); next != tables.labels.end();) {
     auto& [label, route] = *next++;
     if (std::ranges::all_of(route.hops, usesIt)) {
@@ -87,6 +88,7 @@ void Namespace::removeDevice(std::uint32_t ifindex) {
   flushNeighbors(ifindex, true);
   announceLink(RTM_DELLINK, ifindex);
   tables.devices.erase(ifindex);
+  std::erase(macvlans_, ifindex);
 }
 
 void Namespace::setAdminUp(std::uint32_t ifindex, bool up) {
@@ -125,8 +127,8 @@ void Namespace::announceCarrier(std::uint32_t ifindex) {
 
 void Namespace::setMtu(std::uint32_t ifindex, std::uint32_t mtu) {
   if (std::exchange(tables.devices.at(ifindex).mtu, mtu) == mtu) return;
-  for (const std::uint32_t macvlan : macvlansOn(ifindex)) setMtu(macvlan, std::min(mtu, tables.devices[macvlan].mtu));
   announceLink(RTM_NEWLINK, ifindex);
+  for (const std::uint32_t macvlan : macvlansOn(ifindex)) setMtu(macvlan, std::min(mtu, tables.devices[macvlan].mtu));
 }
 
 }  // namespace swb::shim::mock

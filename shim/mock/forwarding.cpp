@@ -1,7 +1,9 @@
 // The mock kernel's data plane, with Linux's default of net.mpls.ip_ttl_propagate=1.
 #include <linux/rtnetlink.h>
+#include <netinet/in.h>
 
 #include <algorithm>
+#include <bit>
 #include <functional>
 #include <utility>
 
@@ -11,24 +13,37 @@ namespace swb::shim {
 namespace {
 
 constexpr std::size_t kHashedLabels = 4;
-constexpr Label kFirstUnreserved{16};
+constexpr Label kEntropyIndicator{7};
+constexpr Label kFirstUnreservedLabel{16};
 
-// The fields are those that Linux hashes; the function is not.
-std::uint64_t flowHash(const Packet& packet) {
-  std::uint64_t hash = 0;
-  const auto mix = [&](std::uint32_t value) {
-    hash = (hash ^ value) * 0x9e3779b97f4a7c15;
-    hash ^= hash >> 32;
-  };
-  for (std::size_t depth = 0; depth < packet.labels.size() && depth < kHashedLabels; ++depth) {
+// Jenkins's lookup3, with the start that Linux gives it for up to three words.
+std::uint32_t hashWords(std::uint32_t seed, std::initializer_list<std::uint32_t> words) {
+  std::array<std::uint32_t, 3> state{};
+  std::ranges::copy(words, state.begin());
+  for (std::uint32_t& word : state) word += seed + 0xdeadbeef + 4 * static_cast<std::uint32_t>(words.size());
+  std::size_t last = 1;
+  for (const int turn : {14, 11, 25, 16, 4, 14, 24}) {
+    const std::size_t next = (last + 1) % 3;
+    state[next] = (state[next] ^ state[last]) - std::rotl(state[last], turn);
+    last = next;
+  }
+  return state[2];
+}
+
+// As for label routes in Linux, with UDP as the protocol. The hash of IPv4 routes has a random seed there.
+std::uint32_t flowHash(const Packet& packet) {
+  std::uint32_t hash = 0;
+  bool entropy = false;
+  for (std::size_t depth = 0; depth < packet.labels.size(); ++depth) {
+    if (depth == kHashedLabels) return hash;
     const Label label = packet.labels[depth].label;
-    if (label >= kFirstUnreserved) mix(static_cast<std::uint32_t>(label));
+    if (label >= kFirstUnreservedLabel) {
+      hash = hashWords(hash, {static_cast<std::uint32_t>(label)});
+      if (entropy) return hash;
+    }
+    entropy = entropy || label == kEntropyIndicator;
   }
-  if (packet.labels.size() <= kHashedLabels) {
-    mix(packet.source.value);
-    mix(packet.destination.value);
-  }
-  return hash;
+  return hashWords(hash, {packet.source.value, packet.destination.value, IPPROTO_UDP});
 }
 
 // It keeps sending a hop without carrier its share.

@@ -44,6 +44,7 @@ class Namespace {
   std::vector<std::uint32_t> macvlansOn(std::uint32_t ifindex) const;
   void passCarrierUp(std::uint32_t ifindex);
 
+  std::vector<std::uint32_t> macvlans_;  // oldest first
   std::uint32_t nextIfindex_ = kLoopback;
 };
 

@@ -10,7 +10,9 @@ NeighborKey readNeighborKey(const MockTables& tables, const NeighborRequest& req
   const Attributes& attributes = request.attributes;
   const auto ifindex = static_cast<std::uint32_t>(request.body.ndm_ifindex);
   if (!attributes.has(NDA_DST)) throw Refusal{EINVAL, "Network address not specified"};
-  if (ifindex != 0 && tables.device(ifindex) == nullptr) throw Refusal{ENODEV};
+  if (ifindex != 0 && tables.device(ifindex) == nullptr) {
+    throw Refusal{ENODEV, request.header.nlmsg_type == RTM_GETNEIGH ? "Unknown device ifindex" : ""};
+  }
   if (request.body.ndm_family != AF_INET) throw Refusal{EAFNOSUPPORT};
   if (attributes[NDA_DST].size() < 4) throw Refusal{EINVAL, "Invalid network address"};
   if (ifindex == 0) throw Refusal{EINVAL, request.header.nlmsg_type == RTM_NEWNEIGH ? "Device not specified" : ""};

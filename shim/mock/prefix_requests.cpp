@@ -69,7 +69,10 @@ std::vector<MockHop> readHops(const MockTables& tables, const RouteRequest& requ
     return {readHop(tables, attributes, request.number(RTA_OIF), request.body.rtm_flags)};
   }
   std::vector<MockHop> hops;
-  for (const MultipathHop& part : splitMultipath(attributes[RTA_MULTIPATH])) {
+  const std::vector<MultipathHop> parts = splitMultipath(attributes[RTA_MULTIPATH]);
+  // All the labels are checked before any device.
+  for (const MultipathHop& part : parts) readEncap(part.attributes);
+  for (const MultipathHop& part : parts) {
     hops.push_back(readHop(tables, part.attributes, part.header.rtnh_ifindex, part.header.rtnh_flags));
     hops.back().weight = static_cast<std::uint16_t>(part.header.rtnh_hops + 1);
   }
@@ -145,6 +148,10 @@ void changePrefixRoute(Namespace& net, const RouteRequest& request) {
   }
   const Key key = readKey(request);
   if (!adding) return removePrefix(net, request, key);
+  if (route.rtm_scope > RT_SCOPE_HOST) throw Refusal{EINVAL, "Invalid scope"};
+  if (route.rtm_scope == RT_SCOPE_LINK && (route.rtm_flags & RTNH_F_ONLINK) != 0) {
+    throw Refusal{EINVAL, "Nexthop has invalid scope"};
+  }
   addPrefix(net, request, key,
             {route.rtm_protocol, readHops(net.tables, request), request.number(RTA_PRIORITY), readMtu(request),
              route.rtm_scope});

@@ -26,3 +26,13 @@ function(switchback_guest_test name)
 endfunction()
 
 switchback_guest_test(guest_kernel_test SOURCES network_test.cpp)
+
+# The scripted cases run on the mock alone under ctest, and on the mock beside Linux in the guest.
+add_library(swb_conformance OBJECT
+  conformance/cases_test.cpp conformance/messages.cpp conformance/mock_subject.cpp conformance/trial.cpp)
+target_link_libraries(swb_conformance PUBLIC swb_mock_kernel swb_test_support)
+target_compile_options(swb_conformance PRIVATE -O0)
+set_target_properties(swb_conformance PROPERTIES UNITY_BUILD ON)
+switchback_test(conformance_test SOURCES conformance/mock_only.cpp LIBRARIES swb_conformance)
+switchback_guest_test(guest_conformance_test SOURCES conformance/linux_subject.cpp conformance/random_test.cpp
+                      LIBRARIES swb_conformance)

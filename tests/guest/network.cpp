@@ -42,7 +42,7 @@ const Link& Network::connect(Router& a, Router& b, const LinkOptions& options) {
   const std::string name = options.name.empty() ? "link" + std::to_string(number) : options.name;
   // Linux hurries the events of a device whose ifindex differs from its peer's.
   const auto peerIndex = [&](const Port& port) { return options.lateEvents ? port.ifindex : nextIfindex_++; };
-  Link link{newPort(a, name, nextIfindex_++), {}};
+  Link link{newPort(a, name, options.ifindex != 0 ? options.ifindex : nextIfindex_++), {}};
   link.b = newPort(b, name, options.direct ? peerIndex(link.a) : nextIfindex_++);
   if (options.direct) {
     a.addPair(link.a, link.b, options.mtu);

@@ -20,6 +20,7 @@ struct LinkOptions {
   bool direct = false;
   /// Linux then treats the ends as it does network cards, and reports carrier losses at most once a second.
   bool lateEvents = false;
+  std::uint32_t ifindex = 0;  ///< Of end `a`, below 1000; 0 for any.
 };
 
 /// Both ends are up, take labels, and have an address in a /30 of 10.0.0.0/8.
