@@ -36,3 +36,5 @@ set_target_properties(swb_conformance PROPERTIES UNITY_BUILD ON)
 switchback_test(conformance_test SOURCES conformance/mock_only.cpp LIBRARIES swb_conformance)
 switchback_guest_test(guest_conformance_test SOURCES conformance/linux_subject.cpp conformance/random_test.cpp
                       LIBRARIES swb_conformance)
+
+switchback_guest_test(guest_failover_test SOURCES failover/backbone.cpp failover/failover_test.cpp LIBRARIES swb_formats)

@@ -91,8 +91,8 @@ class Router {
   std::string ip(const std::string& words) const;
   /// As in sysctl("net/mpls/conf/lo/input", 0).
   void sysctl(const std::string& name, std::uint32_t value) const;
-  /// Packets for it are delivered here.
-  void addLocalAddress(Address address) const { addAddress(1, address, 32); }
+  /// Packets for its whole prefix are delivered here.
+  void addLocalAddress(Address address, int length = 32) const { addAddress(1, address, length); }
 
  private:
   friend Port;
