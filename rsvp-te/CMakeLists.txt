@@ -19,6 +19,7 @@ add_library(swb_te OBJECT
   sink_trees/tariff.cpp sink_trees/tree_source.cpp
   topology/changes.cpp topology/down_hops.cpp topology/failures.cpp topology/topology.cpp
   verify/design_verifier.cpp verify/hose_verifier.cpp verify/outages.cpp verify/tree_verifier.cpp verify/verifier.cpp
-  vpn_trees/banguad.cpp vpn_trees/hazards.cpp vpn_trees/joiner.cpp vpn_trees/tree_book.cpp vpn_trees/tree_chooser.cpp)
+  vpn_trees/banguad.cpp vpn_trees/hazards.cpp vpn_trees/joiner.cpp vpn_trees/tree_book.cpp vpn_trees/tree_chooser.cpp
+  wire/fault.cpp wire/intserv.cpp wire/message.cpp wire/objects.cpp wire/routes.cpp)
 switchback_expose_folder(swb_te rsvp-te)
 target_link_libraries(swb_te PUBLIC swb_solver)
