@@ -25,17 +25,17 @@ void checkNextName(const Place& place, const Map<String, Item>& earlier, std::si
 
 /// Whether it has all that its description names.
 bool isComplete(const Rejection& rejection) {
-  using Cause = Rejection::Cause;
+  using Why = Rejection::Cause;
   switch (rejection.cause) {
-    case Cause::capacity:
-    case Cause::affinity:
-    case Cause::skippedLink:
+    case Why::capacity:
+    case Why::affinity:
+    case Why::skippedLink:
       return rejection.arc != ArcId::none;
-    case Cause::exposed:
-    case Cause::bypassLimit:
+    case Why::exposed:
+    case Why::bypassLimit:
       return rejection.hop != ArcId::none;
-    case Cause::overload:
-    case Cause::noLabel:
+    case Why::overload:
+    case Why::noLabel:
       return rejection.node != NodeId::none;
     default:
       return true;
@@ -43,10 +43,10 @@ bool isComplete(const Rejection& rejection) {
 }
 
 bool isComplete(const VpnRejection& rejection, std::size_t sites) {
-  using Cause = VpnRejection::Cause;
+  using Why = VpnRejection::Cause;
   return rejection.site < sites && rejection.other < sites && rejection.fraction >= 0 && rejection.fraction <= 1 &&
-         (rejection.cause != Cause::capacity || rejection.arc != ArcId::none) &&
-         (rejection.cause != Cause::noLabel || rejection.node != NodeId::none);
+         (rejection.cause != Why::capacity || rejection.arc != ArcId::none) &&
+         (rejection.cause != Why::noLabel || rejection.node != NodeId::none);
 }
 
 /// Otherwise the routers would divide traffic in other shares than the verifier has seen.
