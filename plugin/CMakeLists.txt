@@ -35,6 +35,7 @@ add_library(swb_plugin OBJECT
   message.cpp
   messages_in.cpp
   names_out.cpp
+  network_out.cpp
   notifier.cpp
   plan_out.cpp
   repairer.cpp

@@ -157,6 +157,13 @@ swb_status swb_get_vpn(swb_engine* engine, const char* name, swb_vpn_status* sta
                [&](Engine& e) { e.getVpn(requiredName("name", name), prepareResult("swb_vpn_status", status)); });
 }
 
+swb_status swb_export_network(swb_engine* engine, swb_message** network) {
+  return guard(engine, [&](Engine& e) {
+    swb_message*& result = output(network);
+    result = e.exportNetwork().release();
+  });
+}
+
 swb_status swb_export_plan(swb_engine* engine, swb_message** plan) {
   return guard(engine, [&](Engine& e) {
     swb_message*& result = output(plan);
@@ -276,6 +283,7 @@ const swb_api* swb_get_api(uint32_t version) {
       .export_snapshot = swb_export_snapshot,
       .restore = swb_restore,
       .reconcile = swb_reconcile,
+      .export_network = swb_export_network,
   };
   return version >= 1 && version <= SWB_API_VERSION ? &kApi : nullptr;
 }

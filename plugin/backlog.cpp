@@ -16,7 +16,11 @@ Hoses Backlog::hosesAfter(const Update& update, const Topology& topology) const 
       throw InputError(place, "an earlier hose has the same router");
     }
   }
-  if (!update.topology.replace) hoses.insert(now_.hoses.begin(), now_.hoses.end());
+  if (!update.topology.replace) {
+    Hoses kept = now_.hoses;
+    for (const std::string_view router : update.removeHoses) kept.erase(String(router, memory_));
+    hoses.merge(kept);
+  }
   checkCount("hoses", hoses.size(), kMaxNodes);
   return hoses;
 }

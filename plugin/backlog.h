@@ -20,6 +20,7 @@ class Update {
   std::span<const SiteSpec> hoses;
   BriefChanges brief;
   std::span<const std::string_view> removeLsps;
+  std::span<const std::string_view> removeHoses;
 };
 
 /// The network as last described, and the changes to LSPs that no plan has taken in yet.

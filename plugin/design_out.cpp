@@ -33,14 +33,7 @@ void writeUnplaced(const Topology& topology, const Brief& brief, const Unplaced&
                    schema::Design::Unplaced::Builder out) {
   out.setVpn(textOf(brief.demands[unplaced.demands[0]].vpn));
   auto demands = out.initDemands(count(unplaced.demands.size()));
-  for (unsigned i = 0; i < demands.size(); ++i) {
-    const VpnDemand& demand = brief.demands[unplaced.demands[i]];
-    demands[i].setFrom(textOf(demand.from));
-    demands[i].setTo(textOf(demand.to));
-    const double amount = Bandwidth(demand.amount).mbps();
-    demand.inErlangs ? demands[i].setErlangs(amount) : demands[i].setBandwidth(amount);
-    writeClassAndPeriod(demand, demands[i]);
-  }
+  for (unsigned i = 0; i < demands.size(); ++i) writeDemand(brief.demands[unplaced.demands[i]], demands[i]);
   out.setReason(textOf(unplaced.reason));
   writeLinks(topology, unplaced.links, out.initLinks(count(unplaced.links.size())));
 }
@@ -64,6 +57,14 @@ void writeTotals(const PlannedDesign& planned, schema::Design::Builder out) {
 
 void measureNames(const VpnDemand& demand, Size& size) {
   for (const std::string_view name : demand.key()) size.addText(name);
+}
+
+void writeDemand(const VpnDemand& demand, schema::Demand::Builder out) {
+  out.setFrom(textOf(demand.from));
+  out.setTo(textOf(demand.to));
+  const double amount = Bandwidth(demand.amount).mbps();
+  demand.inErlangs ? out.setErlangs(amount) : out.setBandwidth(amount);
+  writeClassAndPeriod(demand, out);
 }
 
 void measureDesign(const Plan& plan, Size& size) {

@@ -3,6 +3,7 @@
 #include "plugin/errors.h"
 #include "plugin/messages_in.h"
 #include "plugin/messages_out.h"
+#include "plugin/network_out.h"
 #include "plugin/review.h"
 #include "rsvp-te/model/limits.h"
 
@@ -59,6 +60,8 @@ void Engine::getCounters(swb_counters& counters) {
 void Engine::update(Update& update) {
   if (backlog_.apply(update)) overtakeJob();
 }
+
+Owned<swb_message> Engine::exportNetwork() { return writeNetwork(memory_, backlog_, plan_.get()); }
 
 Owned<swb_message> Engine::exportPlan() { return writePlan(memory_, installed()); }
 

@@ -34,6 +34,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   void removeVpn(std::string_view name);
   void getVpn(std::string_view name, swb_vpn_status& status);
 
+  Owned<swb_message> exportNetwork();
   Owned<swb_message> exportPlan();
   Owned<swb_message> exportVpn(std::string_view name);
   Owned<swb_message> exportTable(std::string_view router);

@@ -144,6 +144,7 @@ MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
               readNames("removeLinks", update.getRemoveLinks(), buffers_.newList())};
   hoses = readSites(update.getSet().getHoses(), buffers_.hoses);
   removeLsps = readNames("removeLsps", update.getRemoveLsps(), buffers_.newList());
+  removeHoses = readNames("removeHoses", update.getRemoveHoses(), buffers_.newList());
   readBrief(update);
 }
 

@@ -15,6 +15,13 @@ inline capnp::Text::Reader textOf(std::string_view name) { return {name.data(), 
 
 inline unsigned count(std::size_t size) { return static_cast<unsigned>(size); }
 
+/// Calls `store(item, out[i])` for the items in turn.
+template <class Items, class List, class Store>
+void storeEach(const Items& items, List out, const Store& store) {
+  unsigned next = 0;
+  for (const auto& item : items) store(item, out[next++]);
+}
+
 void measurePath(const Topology& topology, Path path, Size& size);
 void writePath(const Topology& topology, Path path, capnp::List<capnp::Text>::Builder out);
 void measureLinks(const Topology& topology, std::span<const LinkId> links, Size& size);
@@ -22,6 +29,8 @@ void writeLinks(const Topology& topology, std::span<const LinkId> links, capnp::
 void measureFailures(const Topology& topology, std::span<const Failure> failures, Size& size);
 void writeFailures(const Topology& topology, std::span<const Failure> failures, capnp::List<capnp::Text>::Builder out);
 void measureNames(const VpnDemand& demand, Size& size);
+
+void writeDemand(const VpnDemand& demand, switchback::schema::Demand::Builder out);
 
 template <class Builder>
 void writeClassAndPeriod(const VpnDemand& demand, Builder out) {

@@ -1,7 +1,7 @@
 // Writes a snapshot, up to its plan.
 #include "plugin/snapshot_out.h"
 
-#include <cmath>
+#include "plugin/network_out.h"
 
 namespace swb {
 namespace {
@@ -19,28 +19,13 @@ void measureStored(const Topology& topology, Size& size) {
 }
 
 void store(const Topology& topology, stored::Topology::Builder whole) {
-  storeEach(topology.nodes(), whole.initNodes(count(topology.nodes().size())), [](const NodeSpec& node, auto out) {
-    out.setName(textOf(node.name));
-    out.setPseudonode(node.pseudonode);
-    out.setOverload(node.overload);
-    out.setExplicitNull(node.explicitNull);
-    out.setFirstLabel(node.labels.first);
-    out.setLabelCount(node.labels.count);
-  });
+  storeEach(topology.nodes(), whole.initNodes(count(topology.nodes().size())),
+            [](const NodeSpec& node, auto out) { writeNode(node, out); });
   storeEach(topology.links(), whole.initLinks(count(topology.links().size())), [&](const LinkSpec& link, auto out) {
-    out.setName(textOf(link.name));
+    writeLinkTerms(link, out);
     out.setA(raw(topology.findNode(link.a)));
     out.setB(raw(topology.findNode(link.b)));
-    out.setCapacity(link.capacity);
-    out.setReverseCapacity(link.reverseCapacity);
-    out.setMetric(link.metric);
-    out.setReverseMetric(link.reverseMetric);
-    auto groups = out.initSrlgs(count(link.srlgs.size()));
-    for (unsigned i = 0; i < groups.size(); ++i) groups.set(i, textOf(link.srlgs[i]));
-    out.setAdminGroups(link.adminGroups);
     out.setOneSided(link.oneSided);
-    out.setCost(link.cost);
-    out.setUtilization(link.utilization);
   });
 }
 
@@ -80,9 +65,7 @@ void measureStored(const Backlog& backlog, Size& size) {
 void store(const Backlog& backlog, stored::Snapshot::Builder out) {
   store(*backlog.topology(), out.initTopology());
   storeDown(backlog.down(), out);
-  storeEach(backlog.hoses(), out.initHoses(count(backlog.hoses().size())), [](const auto& hose, auto site) {
-    store(SiteSpec{hose.first, hose.second.first, hose.second.second}, site);
-  });
+  writeHoses(backlog.hoses(), out);
   store(*backlog.brief(), out.initBrief());
 
   const auto& changes = backlog.lsps().byName;
@@ -169,18 +152,8 @@ void measureStored(const Brief& brief, Size& size) {
 void store(const Brief& brief, stored::Brief::Builder whole) {
   storeEach(brief.classes, whole.initClasses(count(brief.classes.size())), [](const auto& named, auto out) {
     const TrafficClass& traffic = named.second;
-    const auto ofCalls = [&](double value) { return traffic.kind != TrafficClass::Kind::plain ? value : NAN; };
-    const auto ofBursts = [&](double value) { return traffic.kind == TrafficClass::Kind::assured ? value : NAN; };
-    out.setName(textOf(named.first));
+    writeClassTerms(named.first, traffic, out);
     out.setKind(codeOf<stored::Brief::Kind>(kStoredKinds, traffic.kind));
-    out.setMaxHops(traffic.maxHops);
-    out.setPeakRate(ofCalls(traffic.peakRate));
-    out.setBlocking(ofCalls(traffic.blocking));
-    out.setRetry(ofCalls(traffic.retry));
-    out.setActivity(ofBursts(traffic.activity));
-    out.setBurst(ofBursts(traffic.burst));
-    out.setBuffer(ofBursts(traffic.buffer));
-    out.setLoss(ofBursts(traffic.loss));
   });
   storeEach(brief.demands, whole.initDemands(count(brief.demands.size())), [](const VpnDemand& demand, auto out) {
     out.setVpn(textOf(demand.vpn));
@@ -195,28 +168,11 @@ void store(const Brief& brief, stored::Brief::Builder whole) {
 
 void measureStored(std::string_view name, const Request& request, Size& size) {
   size.addStructs<stored::Request>(1);
-  for (const std::string_view text : {name, request.from(), request.to()}) size.addText(text);
-  request.forEachLink([&](std::string_view link) {
-    size.addWords(1);
-    size.addText(link);
-  });
-  if (request.prefix()) size.addText("255.255.255.255/32");
+  measureRequest(name, request, size);
 }
 
 void store(std::string_view name, const Request& request, stored::Request::Builder out) {
-  out.setName(textOf(name));
-  out.setFrom(textOf(request.from()));
-  out.setTo(textOf(request.to()));
-  out.setBandwidth(request.mbps());
-  out.setRevenue(request.revenue());
-  unsigned links = 0;
-  request.forEachLink([&](std::string_view) { ++links; });
-  auto path = out.initPath(std::exchange(links, 0));
-  request.forEachLink([&](std::string_view link) { path.set(links++, textOf(link)); });
-  out.setIncludeAny(request.affinity().includeAny);
-  out.setIncludeAll(request.affinity().includeAll);
-  out.setExcludeAny(request.affinity().excludeAny);
-  if (request.prefix()) out.setPrefix(textOf(Text().add(*request.prefix()).view()));
+  writeRequest(name, request, out);
 }
 
 void store(const SiteSpec& site, stored::Site::Builder out) {

@@ -49,11 +49,4 @@ class StoredPlanWriter {
   IdVec<ArcId, Vec<std::uint32_t>> bypassesFrom_;  // by first arc
 };
 
-/// Calls `store(item, out[i])` for the items in turn.
-template <class Items, class List, class Store>
-void storeEach(const Items& items, List out, const Store& store) {
-  unsigned next = 0;
-  for (const auto& item : items) store(item, out[next++]);
-}
-
 }  // namespace swb

@@ -113,6 +113,7 @@ struct Update {
   removeLsps @3 :List(Text);
   replace @4 :Bool;            # Removes everything that is not in `set`.
   removeVpns @5 :List(Text);   # Those of the design.
+  removeHoses @6 :List(Text);  # By router. Unlike one with rates of 0, such a hose is as if it had never been set.
 }
 
 struct Plan {

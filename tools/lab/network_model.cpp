@@ -13,6 +13,7 @@ void NetworkModel::apply(switchback::schema::Update::Reader update) {
   for (const auto name : update.getRemoveLinks()) links.erase(name);
   for (const auto name : update.getRemoveLsps()) lsps.erase(name);
   for (const auto name : update.getRemoveVpns()) vpns.erase(name);
+  for (const auto name : update.getRemoveHoses()) hoses.erase(name);
 
   const auto set = update.getSet();
   for (const auto node : set.getNodes()) nodes[node.getName()] = {node.getPseudonode()};

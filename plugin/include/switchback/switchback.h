@@ -429,6 +429,8 @@ SWB_API swb_status swb_get_vpn(swb_engine* engine, const char* name, swb_vpn_sta
 
 typedef struct swb_message swb_message;
 
+/* The network as last described, with the admitted LSPs, as a Network message. */
+SWB_API swb_status swb_export_network(swb_engine* engine, swb_message** network);
 /* The installed plan, as a Plan message. */
 SWB_API swb_status swb_export_plan(swb_engine* engine, swb_message** plan);
 /* One VPN of it, with its tree if it has one, as a PlannedVpn message. */
@@ -539,6 +541,7 @@ typedef struct swb_api {
   swb_status (*export_snapshot)(swb_engine*, swb_message**);
   swb_status (*restore)(swb_engine*, const void*, size_t);
   swb_status (*reconcile)(swb_engine*);
+  swb_status (*export_network)(swb_engine*, swb_message**);
 } swb_api;
 
 /* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */

@@ -96,6 +96,7 @@ class Engine {
   void removeVpn(const char* name) { check(swb_remove_vpn(get(), name)); }
   swb_vpn_status vpn(const char* name) { return fetch<swb_vpn_status>(swb_get_vpn, name); }
 
+  Message exportNetwork() { return take(swb_export_network); }
   Message exportPlan() { return take(swb_export_plan); }
   Message exportVpn(const char* name) { return take(swb_export_vpn, name); }
   Message exportTable(const char* router) { return take(swb_export_table, router); }
