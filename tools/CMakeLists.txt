@@ -1,9 +1,11 @@
+find_package(Boost REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
 
-add_library(swb_formats STATIC
+# It leaves the choice of the shared or the static library to the program.
+add_library(swb_formats_core STATIC
   formats/encoding.cpp
   formats/input.cpp
   formats/json_document.cpp
@@ -15,9 +17,14 @@ add_library(swb_formats STATIC
   formats/requests_file.cpp
   formats/result_file.cpp
   formats/spelling.cpp)
-switchback_expose_folder(swb_formats tools)
-target_include_directories(swb_formats SYSTEM PUBLIC ${RAPIDJSON_INCLUDE_DIR})
-target_link_libraries(swb_formats PUBLIC switchback_static fmt::fmt PRIVATE ZLIB::ZLIB)
+switchback_expose_folder(swb_formats_core tools)
+target_include_directories(swb_formats_core SYSTEM PUBLIC ${RAPIDJSON_INCLUDE_DIR})
+target_link_libraries(swb_formats_core PUBLIC swb_headers swb_schema fmt::fmt PRIVATE ZLIB::ZLIB)
+
+add_library(swb_formats INTERFACE)
+target_link_libraries(swb_formats INTERFACE swb_formats_core switchback_static)
+
+add_subdirectory(daemon)
 
 # The solver's headers come from swb_solver, and its code from the library.
 add_library(swb_mps STATIC formats/mps.cpp formats/mps_lines.cpp)
@@ -38,10 +45,10 @@ target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
 target_include_directories(swb_lab PRIVATE $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_executable(switchback_cli
-  cli/admit.cpp cli/common.cpp cli/design.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/protect.cpp
-  cli/verify.cpp)
+  cli/admit.cpp cli/common.cpp cli/control.cpp cli/design.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp
+  cli/protect.cpp cli/show.cpp cli/verify.cpp)
 set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
-target_link_libraries(switchback_cli PRIVATE swb_lab swb_mps CLI11::CLI11)
+target_link_libraries(switchback_cli PRIVATE swb_control swb_lab swb_mps CLI11::CLI11)
 target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
 # It only parses arguments, and optimising CLI11 takes longer than compiling any other file.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -15,7 +15,6 @@
 #include "tests/support/shared_files.h"
 
 namespace swb::test {
-namespace {
 
 Outcome run(Arguments arguments, std::string_view input, const std::string& outputFile) {
   const Scratch scratch;
@@ -45,8 +44,6 @@ Outcome run(Arguments arguments, std::string_view input, const std::string& outp
   }
   return outcome;
 }
-
-}  // namespace
 
 Scratch::Scratch() {
   std::string pattern = std::filesystem::temp_directory_path() / "switchback-test-XXXXXX";

@@ -38,6 +38,17 @@ struct TraceArguments {
   std::optional<std::string> failure;
 };
 
+/// For the commands that talk to a daemon.
+struct ControlArguments {
+  std::string socket;
+  std::string word;  ///< What to show, or to tell it.
+  std::string link;
+  std::string router;  ///< Whose labels, or the neighbour on the link.
+  bool json = false;
+  bool follow = false;
+  bool fromScratch = false;
+};
+
 ExitStatus runProtect(const PlanArguments& arguments, Output& out);
 ExitStatus runHose(const PlanArguments& arguments, Output& out);
 ExitStatus runAdmit(const PlanArguments& arguments, Output& out);
@@ -45,5 +56,7 @@ ExitStatus runDesign(const PlanArguments& arguments, Output& out);
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out);
 ExitStatus runLp(const std::string& path, bool json, Output& out);
+ExitStatus runShow(const ControlArguments& arguments, Output& out);
+ExitStatus runTell(const ControlArguments& arguments, Output& out);
 
 }  // namespace swb::tools

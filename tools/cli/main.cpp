@@ -7,6 +7,7 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/common.h"
+#include "tools/formats/input_error.h"
 #include "tools/formats/schemes.h"
 
 namespace swb::tools {
@@ -18,23 +19,17 @@ CLI::Option* addPlanFlag(CLI::App& command, const char* name, uint32_t flag, Opt
       name, [&options, flag] { options.flags |= flag; }, help);
 }
 
-using Choices = std::vector<std::pair<std::string, uint32_t>>;
+using Choices = std::vector<Choice>;
 
-CLI::Option* addChoice(CLI::App& command, const char* name, uint32_t& field, const Choices& choices, const char* help) {
+CLI::Option* addChoice(CLI::App& command, const char* name, uint32_t& field, std::span<const Choice> choices,
+                       const char* help) {
   std::vector<std::string> names;
   names.reserve(choices.size());
-  for (const auto& choice : choices) names.push_back(choice.first);
-  const auto set = [&field, choices](const std::string& chosen) {
-    field = std::ranges::find(choices, chosen, &Choices::value_type::first)->second;
+  for (const Choice& choice : choices) names.emplace_back(choice.name);
+  const auto set = [&field, all = Choices(choices.begin(), choices.end())](const std::string& chosen) {
+    field = choiceNamed(all, "choice", chosen);
   };
   return command.add_option_function<std::string>(name, set, help)->check(CLI::IsMember(names));
-}
-
-Choices treePolicies() {
-  return {{"tree", SWB_POLICY_TREE},
-          {"tree-a", SWB_POLICY_TREE_A},
-          {"tree-b", SWB_POLICY_TREE_B},
-          {"tree-c", SWB_POLICY_TREE_C}};
 }
 
 /// With the failure model, which all of these commands have.
@@ -53,9 +48,7 @@ CLI::App& addPlanCommand(CLI::App& app, const char* name, const char* help, Plan
 }
 
 void addLspOptions(CLI::App& command, swb_plan_options& options) {
-  Choices schemes;
-  for (const Scheme& scheme : kSchemes) schemes.emplace_back(scheme.name, scheme.value);
-  addChoice(command, "--scheme", options.scheme, schemes,
+  addChoice(command, "--scheme", options.scheme, kSchemes,
             "How backups are shared and where they leave and rejoin (default ekflr)");
   command.add_option("-k", options.k, "With ekflr, the bypasses from one interface to one merge point (default 2)")
       ->check(CLI::Range(1, 1'000'000));
@@ -112,7 +105,8 @@ void addLabOptions(CLI::App& lab, PlanArguments& plan, TraceArguments& trace, La
   CLI::Option* requests =
       lab.add_option("--requests", plan.requests, "Also admit these VPNs on trees, and install those that remain")
           ->excludes(hose);
-  addChoice(lab, "--policy", plan.hose.policy, treePolicies(), "How their trees are chosen (default tree)")
+  addChoice(lab, "--policy", plan.hose.policy, std::span(kPolicies).subspan(SWB_POLICY_TREE),
+            "How their trees are chosen (default tree)")
       ->needs(requests);
   CLI::Option* design = lab.add_flag("--design", choice.design, "Also design and install sink trees")->excludes(hose);
   for (CLI::Option* option : addDesignOptions(lab, plan.design)) option->needs(design);
@@ -131,10 +125,55 @@ void warnOfIdle(const CLI::App& command, std::initializer_list<const char*> name
   }
 }
 
-/// The library names the struct of the C API that is at fault, which means nothing here.
-std::string_view withoutStructName(std::string_view error) {
-  return error.starts_with("swb_") && error.find(": ") != std::string_view::npos ? error.substr(error.find(": ") + 2)
-                                                                                 : error;
+/// A command whose own commands each name a thing to show or to tell.
+class ControlCommand {
+ public:
+  ControlCommand(CLI::App& app, const char* name, const char* help, ControlArguments& arguments)
+      : command_(*app.add_subcommand(name, help)), arguments_(arguments) {
+    command_.require_subcommand(1)->fallthrough(false);
+    addSocket(command_);
+  }
+
+  CLI::App& add(const char* word, const char* help) {
+    CLI::App& choice = *command_.add_subcommand(word, help);
+    choice.callback([&arguments = arguments_, word] { arguments.word = word; });
+    addSocket(choice);
+    return choice;
+  }
+  [[nodiscard]] CLI::App& command() const { return command_; }
+
+ private:
+  void addSocket(CLI::App& command) const {
+    command.add_option("--socket", arguments_.socket, "The daemon's socket (default /run/switchback/control)");
+  }
+
+  CLI::App& command_;
+  ControlArguments& arguments_;
+};
+
+CLI::App& addShow(CLI::App& app, ControlArguments& arguments) {
+  ControlCommand show(app, "show", "Print what a running switchbackd holds", arguments);
+  show.add("lsps", "Each LSP, and whether it is protected now");
+  show.add("vpns", "Each admitted VPN");
+  show.add("bypasses", "Each bypass and detour, and what it stands in for");
+  show.add("labels", "The router's forwarding entries").add_option("ROUTER", arguments.router, "On a planner: whose");
+  show.add("hops", "Each next hop, and the settings to change");
+  show.add("counters", "Repairs, admissions, entries and memory");
+  show.add("events", "The latest events").add_flag("-f,--follow", arguments.follow, "Keep printing them as they come");
+  for (CLI::App* topic : show.command().get_subcommands({})) topic->add_flag("--json", arguments.json, "Print JSON");
+  return show.command();
+}
+
+CLI::App& addTell(CLI::App& app, ControlArguments& arguments) {
+  ControlCommand tell(app, "tell", "Give a running switchbackd a notice or an order", arguments);
+  for (CLI::App* notice : {&tell.add("down", "A next hop is lost: repair"), &tell.add("up", "It is back")}) {
+    notice->add_option("LINK", arguments.link, "The link, as the configuration names it")->required();
+    notice->add_option("NEIGHBOR", arguments.router, "The router at its far end (default all)");
+  }
+  tell.add("reload", "Read the configuration and the network file again");
+  tell.add("replan", "Plan without the hops that are down, even if that drops LSPs")
+      .add_flag("--from-scratch", arguments.fromScratch, "Move or drop carried LSPs freely, to carry more");
+  return tell.command();
 }
 
 ExitStatus run(int argc, char** argv, Output& out) {
@@ -157,8 +196,6 @@ ExitStatus run(int argc, char** argv, Output& out) {
                               {"apl", SWB_DESIGN_METHOD_APL},
                               {"spl", SWB_DESIGN_METHOD_SPL},
                               {"dpl", SWB_DESIGN_METHOD_DPL}};
-  Choices policies = treePolicies();
-  policies.insert(policies.begin(), {{"links", SWB_POLICY_LINKS}, {"edge", SWB_POLICY_EDGE}});
   const char* const methodHelp = "Switchback's own, or a published one (default best)";
 
   PlanArguments plan;
@@ -192,7 +229,7 @@ ExitStatus run(int argc, char** argv, Output& out) {
   for (CLI::App* command : {&admit, &verify}) {
     command->add_option("--requests", plan.requests, "The VPN requests, or - for standard input")
         ->required(command == &admit);
-    addChoice(*command, "--policy", plan.hose.policy, policies,
+    addChoice(*command, "--policy", plan.hose.policy, kPolicies,
               "Reserve on a hose routing, at every link or at the edge, or give each VPN a tree (default links)");
   }
 
@@ -208,6 +245,10 @@ ExitStatus run(int argc, char** argv, Output& out) {
   CLI::App& lp = *app.add_subcommand("lp", "Solve a linear program");
   lp.add_option("FILE", mps, "Fixed or free MPS, which may be gzipped, or - for standard input")->required();
   lp.add_flag("--json", plan.json, "Print one JSON value in place of the summary");
+
+  ControlArguments control;
+  const CLI::App& show = addShow(app, control);
+  const CLI::App& tell = addTell(app, control);
 
   try {
     app.parse(argc, argv);
@@ -233,6 +274,8 @@ ExitStatus run(int argc, char** argv, Output& out) {
   applyLabChoice(choice, plan);
   if (lab.parsed()) return runLab(plan, trace, out);
   if (lp.parsed()) return runLp(mps, plan.json, out);
+  if (show.parsed()) return runShow(control, out);
+  if (tell.parsed()) return runTell(control, out);
   std::fputs(app.help().c_str(), stderr);
   return ExitStatus::BadInput;
 }

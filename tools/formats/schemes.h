@@ -1,19 +1,23 @@
+// The names that users give to the library's choices.
 #pragma once
 
 #include <switchback/switchback.h>
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 
 namespace swb::tools {
 
-struct Scheme {
+struct Choice {
   std::string_view name;
   uint32_t value;
 };
+
+using Scheme = Choice;
 
 inline constexpr std::array<Scheme, 6> kSchemes{{{"flr", SWB_SCHEME_FLR},
                                                  {"ekflr", SWB_SCHEME_EKFLR},
@@ -22,11 +26,23 @@ inline constexpr std::array<Scheme, 6> kSchemes{{{"flr", SWB_SCHEME_FLR},
                                                  {"gr", SWB_SCHEME_GR},
                                                  {"ur", SWB_SCHEME_UR}}};
 
-inline uint32_t schemeNamed(std::string_view name) {
-  for (const Scheme& scheme : kSchemes) {
-    if (scheme.name == name) return scheme.value;
+inline constexpr std::array<Choice, 6> kPolicies{{{"links", SWB_POLICY_LINKS},
+                                                  {"edge", SWB_POLICY_EDGE},
+                                                  {"tree", SWB_POLICY_TREE},
+                                                  {"tree-a", SWB_POLICY_TREE_A},
+                                                  {"tree-b", SWB_POLICY_TREE_B},
+                                                  {"tree-c", SWB_POLICY_TREE_C}}};
+
+inline uint32_t choiceNamed(std::span<const Choice> choices, const std::string& kind, std::string_view name) {
+  std::string known;
+  for (const Choice& choice : choices) {
+    if (choice.name == name) return choice.value;
+    known.append(known.empty() ? "" : ", ").append(choice.name);
   }
-  throw std::invalid_argument("there is no scheme " + std::string(name));
+  throw std::invalid_argument("there is no " + kind + " \"" + std::string(name) + "\"; expected one of " + known);
 }
+
+inline uint32_t schemeNamed(std::string_view name) { return choiceNamed(kSchemes, "scheme", name); }
+inline uint32_t policyNamed(std::string_view name) { return choiceNamed(kPolicies, "policy", name); }
 
 }  // namespace swb::tools

@@ -1,0 +1,49 @@
+set(schemas ${PROJECT_SOURCE_DIR}/plugin/schema)
+
+set(CAPNPC_SRC_PREFIX ${schemas})
+set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/generated/switchback)
+capnp_generate_cpp(control_sources control_headers ${schemas}/switchbackd.capnp)
+
+set(CAPNPC_SRC_PREFIX ${CMAKE_CURRENT_SOURCE_DIR})
+set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/generated/swb_daemon)
+set(CAPNPC_IMPORT_DIRS ${schemas})
+file(MAKE_DIRECTORY ${CAPNPC_OUTPUT_DIR})
+capnp_generate_cpp(files_sources files_headers files.capnp)
+
+# What a client of the daemon needs.
+add_library(swb_control STATIC ${control_sources} client.cpp)
+target_link_libraries(swb_control PUBLIC swb_formats_core CapnProto::capnp-rpc)
+
+add_library(swb_daemon STATIC
+  ${files_sources}
+  board.cpp
+  config.cpp
+  daemon.cpp
+  dry_run.cpp
+  event_loop.cpp
+  fleet.cpp
+  forwarder.cpp
+  frozen.cpp
+  journal.cpp
+  library_log.cpp
+  listener.cpp
+  machine.cpp
+  mailbox.cpp
+  network_diff.cpp
+  plan_keeper.cpp
+  planner.cpp
+  planner_calls.cpp
+  reports.cpp
+  router.cpp
+  server.cpp
+  service.cpp
+  state_file.cpp)
+target_include_directories(swb_daemon SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated/switchback)
+target_link_libraries(swb_daemon PUBLIC swb_control Boost::headers Threads::Threads)
+# KJ's headers take longer to compile than any of these files.
+set_target_properties(swb_control swb_daemon PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
+
+# Through the shared library, it can reach nothing but the public API.
+add_executable(switchbackd main.cpp)
+target_link_libraries(switchbackd PRIVATE swb_daemon swb_schema switchback_shared)
+target_compile_definitions(switchbackd PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,238 @@
+#include "tools/daemon/config.h"
+
+#include <arpa/inet.h>
+#include <fmt/core.h>
+#include <net/if.h>
+#include <sys/un.h>
+
+#include <filesystem>
+#include <set>
+
+#include "tools/daemon/client.h"
+#include "tools/daemon/hops.h"
+#include "tools/formats/input_error.h"
+#include "tools/formats/network_file.h"
+#include "tools/formats/schemes.h"
+
+namespace swb::daemon {
+namespace {
+
+using tools::JsonValue;
+
+constexpr std::size_t kMaxConfigBytes = std::size_t{16} << 20;
+constexpr uint32_t kTopLabel = 1'048'574;  // the highest that Linux can take
+constexpr uint32_t kHourMs = 3'600'000;
+
+switchback::Engine scratchEngine() {
+  auto config = switchback::make<swb_config>();
+  config.flags = SWB_CONFIG_NO_WORKER;
+  return switchback::Engine(config);
+}
+
+/// Checks a configuration against the JSON that it came from, and completes it.
+class ConfigCheck {
+ public:
+  ConfigCheck(const tools::JsonDocument& document, const std::string& path, files::Config::Builder config)
+      : document_(document), folder_(std::filesystem::absolute(path).parent_path()), config_(config) {}
+
+  void run() {
+    const JsonValue& root = document_.root();
+    if (!config_.hasRouter() && !config_.hasPlanner()) document_.fail(root, R"(expected "router", "planner" or both)");
+    if (!config_.hasSocket()) config_.setSocket(kDefaultSocket);
+    if (!config_.hasStateFolder()) config_.setStateFolder("/var/lib/switchback");
+    config_.setSocket(socketPath(root, config_.getSocket()));
+    config_.setStateFolder(resolve(root, "stateFolder", config_.getStateFolder()));
+    checkLabels(root, "firstLabel", config_.getFirstLabel(), "labelCount", config_.getLabelCount());
+    if (config_.hasRouter()) checkRouter(at(root, "router"), config_.getRouter());
+    if (config_.hasPlanner()) checkPlanner(at(root, "planner"), config_.getPlanner());
+  }
+
+ private:
+  /// The field, or the object if it is absent.
+  [[nodiscard]] const JsonValue& at(const JsonValue& object, const char* key) const {
+    const JsonValue* value = document_.find(object, key);
+    return value != nullptr ? *value : object;
+  }
+
+  void require(const JsonValue& object, std::initializer_list<const char*> keys) const {
+    for (const char* key : keys) {
+      const JsonValue* value = document_.find(object, key);
+      if (value == nullptr) document_.fail(object, fmt::format(R"(the field "{}" is missing)", key));
+      if (value->size == 0) document_.fail(*value, "it is empty");
+      if (value->kind == tools::JsonKind::String && value->size > 255) document_.fail(*value, "it is over 255 bytes");
+    }
+  }
+
+  void checkRange(const JsonValue& object, const char* key, uint32_t value, uint32_t least, uint32_t most) const {
+    if (value < least || value > most) {
+      document_.fail(at(object, key), fmt::format("expected {} to be from {} to {}", key, least, most));
+    }
+  }
+
+  void checkLabels(const JsonValue& object, const char* firstKey, uint32_t first, const char* countKey,
+                   uint32_t count) const {
+    checkRange(object, firstKey, first, 16, kTopLabel);
+    checkRange(object, countKey, count, 1, kTopLabel + 1 - first);
+  }
+
+  [[nodiscard]] std::string resolve(const JsonValue& object, const char* key, capnp::Text::Reader path) const {
+    if (path.size() == 0) document_.fail(at(object, key), "it is empty");
+    return (folder_ / path.cStr()).lexically_normal();
+  }
+
+  [[nodiscard]] std::string socketPath(const JsonValue& object, capnp::Text::Reader given) const {
+    std::string path = resolve(object, "socket", given);
+    if (path.size() >= sizeof(sockaddr_un::sun_path)) {
+      document_.fail(at(object, "socket"), fmt::format(R"("{}" is too long for the path of a socket)", path));
+    }
+    return path;
+  }
+
+  void checkRouter(const JsonValue& object, files::Router::Reader router) const {
+    require(object, {"name", "nextHops"});
+    checkRange(object, "holdDownMs", router.getHoldDownMs(), 0, kHourMs);
+    checkRange(object, "carrierPollMs", router.getCarrierPollMs(), 1, kHourMs);
+    checkRange(object, "routeProtocol", router.getRouteProtocol(), 5, 255);
+    checkRange(object, "payloadMtu", router.getPayloadMtu(), 68, 65'535);
+    if (router.getRepair() == files::Router::Repair::TWO_STAGE) {
+      const uint32_t first = router.getFirstPrivateLabel();
+      const uint32_t count = router.getPrivateLabelCount();
+      checkLabels(object, "firstPrivateLabel", first, "privateLabelCount", count);
+      const auto config = config_.asReader();
+      if (first < config.getFirstLabel() + config.getLabelCount() && config.getFirstLabel() < first + count) {
+        document_.fail(at(object, "firstPrivateLabel"), "the private labels overlap those from firstLabel");
+      }
+    }
+    Hops seen;
+    const JsonValue* item = at(object, "nextHops").first();
+    for (const auto hop : router.getNextHops()) {
+      require(*item, {"link", "neighbor", "device", "address"});
+      const auto address = parseIpv4(hop.getAddress().cStr());
+      if (!address || *address == std::array<uint8_t, 4>{}) {
+        document_.fail(at(*item, "address"), "expected the neighbour's IPv4 address, such as 192.0.2.1");
+      }
+      const std::string_view device = view(hop.getDevice());
+      if (device.size() >= IFNAMSIZ || device == "." || device == ".." ||
+          device.find_first_of("/: \t\n\v\f\r") != std::string_view::npos) {
+        document_.fail(at(*item, "device"), "Linux has no device with such a name");
+      }
+      if (!seen.insert(Hop::of(hop)).second) document_.fail(*item, Hop::of(hop).describe() + " is listed twice");
+      item = item->next();
+    }
+  }
+
+  void checkPlanner(const JsonValue& object, files::Planner::Builder planner) {
+    if (planner.hasNetwork()) planner.setNetwork(resolve(object, "network", planner.getNetwork()));
+    checkRange(object, "replanDelayMs", planner.getReplanDelayMs(), 0, kHourMs);
+    checkOptions(at(object, "options"), planner.asReader().getOptions());
+
+    std::map<std::string, std::string> sockets;
+    const JsonValue* item = at(object, "routers").first();
+    for (const auto peer : planner.asReader().getRouters()) {
+      require(*item, {"name", "socket"});
+      if (!sockets.emplace(peer.getName(), socketPath(*item, peer.getSocket())).second) {
+        document_.fail(*item, fmt::format(R"(the router "{}" is listed twice)", view(peer.getName())));
+      }
+      item = item->next();
+    }
+    if (config_.hasRouter()) sockets.emplace(config_.asReader().getRouter().getName(), config_.asReader().getSocket());
+    auto peers = planner.initRouters(countOf(sockets));
+    unsigned next = 0;
+    for (const auto& [name, socket] : sockets) {
+      peers[next].setName(name);
+      peers[next++].setSocket(socket);
+    }
+  }
+
+  // The library knows which options go together.
+  void checkOptions(const JsonValue& object, files::Options::Reader options) const {
+    if (options.hasVpns()) checkRange(at(object, "vpns"), "maxPaths", options.getVpns().getMaxPaths(), 1, 16);
+    try {
+      scratchEngine().startPlan(PlanOptions(options).with(0));
+    } catch (const std::exception& error) {
+      document_.fail(object, std::string(tools::withoutStructName(error.what())));
+    }
+  }
+
+  const tools::JsonDocument& document_;
+  std::filesystem::path folder_;
+  files::Config::Builder config_;
+};
+
+Frozen<switchback::schema::Network> readNetwork(const std::string& path, const tools::Warn& warn) {
+  const tools::NetworkFile file(tools::readInput(path), warn);
+  switchback::Engine engine = scratchEngine();
+  file.describeTo(engine);
+  return Frozen<switchback::schema::Network>(
+      tools::MessageView<switchback::schema::Update>(file.update()).root().getSet());
+}
+
+}  // namespace
+
+Settings readSettings(const std::string& path, const tools::Warn& warn) {
+  const tools::JsonDocument document(tools::readInput(path, kMaxConfigBytes));
+  Settings settings{path, {}, {}};
+  settings.config = Frozen<files::Config>::build([&](files::Config::Builder config) {
+    tools::readJson(document, config, warn);
+    ConfigCheck(document, path, config).run();
+  });
+  const auto planner = settings.config->getPlanner();
+  if (planner.hasNetwork()) settings.network = readNetwork(planner.getNetwork(), warn);
+  return settings;
+}
+
+void checkReloadable(const Settings& running, const Settings& next) {
+  const files::Config::Reader x = *running.config;
+  const files::Config::Reader y = *next.config;
+  const auto keep = [&](bool kept, const char* what) {
+    if (!kept) throw tools::InputError(next.path, fmt::format("a change of {} takes a restart", what));
+  };
+  keep(x.getSocket() == y.getSocket() && x.getSocketGroup() == y.getSocketGroup(), "the socket");
+  keep(x.getStateFolder() == y.getStateFolder(), "stateFolder");
+  keep(x.getFirstLabel() == y.getFirstLabel() && x.getLabelCount() == y.getLabelCount(), "the labels");
+  keep(x.hasRouter() == y.hasRouter() && x.hasPlanner() == y.hasPlanner(), "role");
+  keep(x.getRouter().getName() == y.getRouter().getName(), "the router's name");
+  keep(x.getRouter().getRouteProtocol() == y.getRouter().getRouteProtocol(), "routeProtocol");
+}
+
+std::optional<std::array<uint8_t, 4>> parseIpv4(const char* text) {
+  std::array<uint8_t, 4> address{};
+  return inet_pton(AF_INET, text, address.data()) == 1 ? std::optional(address) : std::nullopt;
+}
+
+PlanOptions::PlanOptions(files::Options::Reader options) {
+  const auto flag = [](bool set, uint32_t value) { return set ? value : 0; };
+  options_.flags = flag(options.getNode(), SWB_PLAN_NODE) | flag(options.getStrict(), SWB_PLAN_STRICT) |
+                   flag(options.getOneWayFailures(), SWB_PLAN_ONE_WAY_FAILURES) |
+                   flag(options.getSplit(), SWB_PLAN_SPLIT) |
+                   flag(options.getRoutePrimaries(), SWB_PLAN_ROUTE_PRIMARIES);
+  options_.scheme = tools::schemeNamed(view(options.getScheme()));
+  options_.k = options.getK();
+  options_.max_hops = options.getMaxHops();
+  options_.effort = options.getEffort();
+  if (options.hasVpns()) {
+    const auto vpns = options.getVpns();
+    hose_ = {.size = sizeof(swb_hose_options),
+             .flags = 0,
+             .method = SWB_HOSE_METHOD_BEST,
+             .policy = tools::policyNamed(view(vpns.getPolicy())),
+             .max_paths = vpns.getMaxPaths(),
+             .gap = vpns.getGap(),
+             .time_limit = vpns.getTimeLimit()};
+  }
+  if (options.hasDesign()) {
+    auto& design = design_.emplace(switchback::make<swb_design_options>());
+    design.flags = flag(options.getDesign().getProtect(), SWB_DESIGN_PROTECT);
+    design.max_path_hops = options.getDesign().getMaxPathHops();
+  }
+}
+
+swb_plan_options PlanOptions::with(uint32_t flags) const {
+  swb_plan_options all = options_;
+  all.flags |= flags;
+  all.hose = hose_ ? &*hose_ : nullptr;
+  all.design = design_ ? &*design_ : nullptr;
+  return all;
+}
+
+}  // namespace swb::daemon

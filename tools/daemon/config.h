@@ -1,0 +1,45 @@
+#pragma once
+
+#include <swb_daemon/files.capnp.h>
+#include <switchback/switchbackd.capnp.h>
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "tools/daemon/frozen.h"
+#include "tools/formats/json_reader.h"
+
+namespace swb::daemon {
+
+/// A configuration file and its network file, both found valid.
+struct Settings {
+  std::string path;
+  /// With the defaults filled in, paths absolute, and the daemon's own router among the planner's.
+  Frozen<files::Config> config;
+  Frozen<switchback::schema::Network> network;
+};
+
+/// Throws InputError.
+Settings readSettings(const std::string& path, const tools::Warn& warn);
+
+/// Throws unless a running daemon can go from one to the other.
+void checkReloadable(const Settings& running, const Settings& next);
+
+std::optional<std::array<uint8_t, 4>> parseIpv4(const char* text);
+
+/// The options of the configuration as the library takes them.
+class PlanOptions {
+ public:
+  explicit PlanOptions(files::Options::Reader options);
+
+  /// It refers to this object.
+  [[nodiscard]] swb_plan_options with(uint32_t flags) const;
+
+ private:
+  swb_plan_options options_ = switchback::make<swb_plan_options>();
+  std::optional<swb_hose_options> hose_;
+  std::optional<swb_design_options> design_;
+};
+
+}  // namespace swb::daemon

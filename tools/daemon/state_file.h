@@ -1,0 +1,44 @@
+#pragma once
+
+#include <kj/io.h>
+
+#include <filesystem>
+#include <string>
+
+#include "tools/daemon/frozen.h"
+
+namespace swb::daemon {
+
+/// CRC-64/XZ.
+uint64_t checksumOf(Bytes bytes);
+
+/// One message on disk, in the envelope that docs/daemon.md describes. A crash leaves the old one or the new one.
+class StateFile {
+ public:
+  static constexpr uint32_t kVersion = 1;
+  enum class Kind : uint32_t { Router = 1, Planner = 2 };
+
+  StateFile(const std::filesystem::path& folder, Kind kind);
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  /// Empty if there is no file. One that is damaged or too new is an InputError, and stays as it is.
+  template <class Root>
+  [[nodiscard]] Frozen<Root> read() const {
+    const AnyFrozen message = readAny();
+    return message ? Frozen<Root>(message.as<Root>()) : Frozen<Root>();
+  }
+  /// Returns once the message is on the disk. Throws std::system_error.
+  void write(Bytes message) const;
+
+ private:
+  [[nodiscard]] AnyFrozen readAny() const;
+
+  std::string folder_;
+  std::string path_;
+  Kind kind_;
+};
+
+/// Creates the folder if need be, and keeps other daemons out of it while the result is open.
+kj::AutoCloseFd lockFolder(const std::filesystem::path& folder);
+
+}  // namespace swb::daemon
