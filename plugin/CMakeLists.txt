@@ -29,6 +29,7 @@ add_library(swb_plugin OBJECT
   hose_out.cpp
   host.cpp
   installer.cpp
+  installer_signalled.cpp
   installer_status.cpp
   jobs.cpp
   kernel_access.cpp
@@ -44,6 +45,10 @@ add_library(swb_plugin OBJECT
   review_hose.cpp
   review_names.cpp
   review_trees.cpp
+  sessions_out.cpp
+  signaller.cpp
+  signals_in.cpp
+  signals_out.cpp
   snapshot_frame.cpp
   snapshot_in.cpp
   snapshot_out.cpp

@@ -10,7 +10,9 @@ using namespace swb;
 struct swb_engine {
   explicit swb_engine(const swb_config& settings)
       : config(settings), memory(config, sizeof(swb_engine)), engine(memory, config) {
-    config.router = nullptr;  // the engine has its own copy
+    // The engine has its own copies.
+    config.router = nullptr;
+    config.rsvp = nullptr;
   }
 
   swb_config config;
@@ -181,7 +183,14 @@ swb_status swb_export_vpn(swb_engine* engine, const char* name, swb_message** vp
 swb_status swb_export_table(swb_engine* engine, const char* router, swb_message** table) {
   return guard(engine, [&](Engine& e) {
     swb_message*& result = output(table);
-    result = e.exportTable(requiredName("router", router)).release();
+    result = e.exportTable(requiredName("router", router), false).release();
+  });
+}
+
+swb_status swb_export_signalled_table(swb_engine* engine, const char* router, swb_message** table) {
+  return guard(engine, [&](Engine& e) {
+    swb_message*& result = output(table);
+    result = e.exportTable(requiredName("router", router), true).release();
   });
 }
 
@@ -247,6 +256,27 @@ swb_status swb_reconcile(swb_engine* engine) {
   return guard(engine, [](Engine& e) { e.reconcile(); });
 }
 
+swb_status swb_rsvp_receive(swb_engine* engine, uint64_t now, uint32_t ifindex, const void* packet, size_t bytes) {
+  return guard(engine, [&](Engine& e) {
+    if (packet == nullptr) throw InputError("the packet is NULL");
+    e.signaller().receive(now, ifindex, {static_cast<const std::uint8_t*>(packet), bytes});
+  });
+}
+
+swb_status swb_rsvp_run(swb_engine* engine, uint64_t now, uint64_t* deadline) {
+  return guard(engine, [&](Engine& e) {
+    if (deadline == nullptr) throw InputError("the pointer for the result is NULL");
+    *deadline = e.runSignalling(now);
+  });
+}
+
+swb_status swb_export_sessions(swb_engine* engine, swb_message** sessions) {
+  return guard(engine, [&](Engine& e) {
+    swb_message*& result = output(sessions);
+    result = e.exportSessions().release();
+  });
+}
+
 const swb_api* swb_get_api(uint32_t version) {
   static constexpr swb_api kApi{
       .size = sizeof(swb_api),
@@ -284,6 +314,10 @@ const swb_api* swb_get_api(uint32_t version) {
       .restore = swb_restore,
       .reconcile = swb_reconcile,
       .export_network = swb_export_network,
+      .export_signalled_table = swb_export_signalled_table,
+      .rsvp_receive = swb_rsvp_receive,
+      .rsvp_run = swb_rsvp_run,
+      .export_sessions = swb_export_sessions,
   };
   return version >= 1 && version <= SWB_API_VERSION ? &kApi : nullptr;
 }

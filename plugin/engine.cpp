@@ -18,6 +18,7 @@ Engine::Engine(HostMemory& memory, const swb_config& config)
       router_(nameOf(config.router), memory),
       backlog_(memory),
       installer_(router_.empty() ? nullptr : makeOwned<Installer>(memory, memory, config)),
+      signaller_(config.rsvp == nullptr ? nullptr : makeOwned<Signaller>(memory, memory, config, *installer_, backlog_)),
       dropped_(memory),
       weakenedVpns_(memory),
       path_(kUsualPathLimit, memory),
@@ -32,6 +33,15 @@ Plan& Engine::installed() {
 Installer& Engine::installer() {
   if (!installer_) throw StatusError(SWB_ERR_STATE, "this engine only plans: its configuration names no router");
   return *installer_;
+}
+
+Signaller& Engine::signaller() {
+  if (!signaller_) throw StatusError(SWB_ERR_STATE, "this engine has RSVP off: its configuration has no rsvp");
+  return *signaller_;
+}
+
+void Engine::checkPlansAllowed() const {
+  if (signaller_) throw StatusError(SWB_ERR_STATE, "an engine with RSVP takes its tables from another, which plans");
 }
 
 LabelBlock Engine::grantedLabels() const {
@@ -65,13 +75,20 @@ Owned<swb_message> Engine::exportNetwork() { return writeNetwork(memory_, backlo
 
 Owned<swb_message> Engine::exportPlan() { return writePlan(memory_, installed()); }
 
-Owned<swb_message> Engine::exportTable(std::string_view router) {
+Owned<swb_message> Engine::exportTable(std::string_view router, bool signalled) {
   const Topology& topology = installed().topology();
   const NodeId node = topology.findNode(router);
   if (node == NodeId::none || topology.isLan(node)) {
     throw StatusError(SWB_ERR_NOT_FOUND, "the plan has no router ", Quoted{router});
   }
-  return writeTable(memory_, *plan_, node);
+  if (!signalled) return writeTable(memory_, *plan_, node, nullptr);
+  SignalTable signals(memory_);
+  try {
+    signals.fill(*plan_, node);
+  } catch (const InputError& error) {
+    throw StatusError(SWB_ERR_STATE, "the plan cannot be signalled: ", error.what());
+  }
+  return writeTable(memory_, *plan_, node, &signals);
 }
 
 void Engine::verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict) {

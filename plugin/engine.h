@@ -7,6 +7,7 @@
 #include "plugin/installer.h"
 #include "plugin/jobs.h"
 #include "plugin/message.h"
+#include "plugin/signaller.h"
 #include "plugin/structs.h"
 
 namespace swb {
@@ -37,7 +38,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   Owned<swb_message> exportNetwork();
   Owned<swb_message> exportPlan();
   Owned<swb_message> exportVpn(std::string_view name);
-  Owned<swb_message> exportTable(std::string_view router);
+  Owned<swb_message> exportTable(std::string_view router, bool signalled);
   Owned<swb_message> exportStatus();
   Owned<swb_message> exportSnapshot();
   void restore(const void* snapshot, std::size_t bytes);
@@ -49,6 +50,10 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   void setDown(std::string_view link, std::string_view neighbor, bool down);
   void reconcile();
 
+  Signaller& signaller();
+  Time runSignalling(Time now);
+  Owned<swb_message> exportSessions();
+
  private:
   void prepare(const Lsp* before, const Lsp* after) override;
   void prepare(const PlacedTree* before, const PlacedTree* after) override;
@@ -56,6 +61,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
 
   Plan& installed();
   Installer& installer();
+  void checkPlansAllowed() const;
   [[nodiscard]] LabelBlock grantedLabels() const;
   [[nodiscard]] bool topologyChanged() const;
   /// The topology as described, less what is down and what this router cannot reach.
@@ -89,6 +95,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   bool nextHopsChanged_ = false;
   NodeId self_ = NodeId::none;  // in the installed plan
   Owned<Installer> installer_;
+  Owned<Signaller> signaller_;
 
   PlanOptions options_;
   bool cancelled_ = false;

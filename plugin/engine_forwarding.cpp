@@ -3,6 +3,8 @@
 #include "plugin/errors.h"
 #include "plugin/messages_in.h"
 #include "plugin/messages_out.h"
+#include "plugin/status_out.h"
+#include "rsvp-te/model/limits.h"
 
 namespace swb {
 
@@ -23,8 +25,11 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
   if (nextHop.ifindex != 0 && address.value == 0) throw InputError(place, "address is 0.0.0.0");
   if (nextHop.ifindex > INT32_MAX) throw InputError(place, "ifindex is out of range");
 
+  checkNumber(place, "bandwidth", nextHop.bandwidth, kMaxRate);
+
   const bool wasBound = installer().isBound(link, neighbor);
   installer_->bind(link, neighbor, {nextHop.ifindex, nextHop.ifindex == 0 ? shim::Ipv4{} : address});
+  if (signaller_) signaller_->setHop(nextHop);
   announceWork();
   if (wasBound != (nextHop.ifindex != 0) && backlog_.topology()->findLink(link) != LinkId::none) {
     nextHopsChanged_ = true;
@@ -33,13 +38,20 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
 }
 
 void Engine::loadTable(MessageIn& table) {
-  installer().want(
-      readTable(memory_, table.getRoot<switchback::schema::RouterTable>(), router_, grantedLabels(), installer()));
+  const auto root = table.getRoot<switchback::schema::RouterTable>();
+  Vec<Installer::Change> entries = readTable(memory_, root, router_, grantedLabels(), installer());
+  Owned<SignalTable> signals = signaller_ ? readSignals(memory_, root, grantedLabels(), entries) : nullptr;
+  if (!signaller_ && root.getTunnels().size() + root.getGrants().size() != 0) {
+    throw InputError("the table is for a router that speaks RSVP");
+  }
+  installer_->want(std::move(entries));
+  if (signaller_) signaller_->want(std::move(signals));
   sync();
 }
 
 void Engine::sync() {
   if (!installer_ || (config_.flags & SWB_CONFIG_STAGED_INSTALL) != 0) return;
+  if (signaller_) signaller_->advance(SWB_STAGE_BREAK);
   if (const int error = installer_->advance(SWB_STAGE_BREAK)) {
     logTo(config_, SWB_LOG_ERROR, Text().add("nothing is installed: cannot read the kernel's routes: ", Errno{error}));
   }
@@ -58,6 +70,7 @@ void Engine::scheduleWork() {
 
 void Engine::install(std::uint32_t stage) {
   if (stage < SWB_STAGE_MAKE || stage > SWB_STAGE_BREAK) throw InputError("unknown stage ", stage);
+  if (signaller_) signaller_->advance(stage);
   installer().fib().retryFailed();
   if (const int error = installer_->advance(stage)) {
     throw StatusError(SWB_ERR_SYSTEM, "cannot read the kernel's routes: ", Errno{error});
@@ -81,7 +94,16 @@ void Engine::reconcile() {
   if (error != 0) throw StatusError(SWB_ERR_SYSTEM, "cannot read the kernel's routes: ", Errno{error});
 }
 
-Owned<swb_message> Engine::exportStatus() { return writeStatus(memory_, installer()); }
+Owned<swb_message> Engine::exportStatus() { return writeStatus(memory_, installer(), signaller_.get()); }
+
+Owned<swb_message> Engine::exportSessions() { return writeSessions(memory_, signaller(), installer_->repairer()); }
+
+Time Engine::runSignalling(Time now) {
+  const Time deadline = signaller().run(now);
+  announceWork();
+  if (signaller_->hasEvent()) notifier_.raise();
+  return deadline;
+}
 
 bool Engine::takeKernelEvent(swb_event& event) {
   installer_->work();
@@ -94,6 +116,7 @@ bool Engine::takeKernelEvent(swb_event& event) {
     text_.set(move->down ? move->hop.cause : "");
     return true;
   }
+  if (signaller_ && signaller_->takeEvent(event.type, name_, text_)) return true;
   const auto failure = installer_->fib().popFailure();
   if (!failure) return false;
   event.type = SWB_EVENT_ENTRY_FAILED;

@@ -52,6 +52,7 @@ Owned<Job> Engine::makeJob(const PlanOptions& options) {
 }
 
 void Engine::plan(const std::optional<PlanOptions>& options) {
+  checkPlansAllowed();
   // Moving LSPs freely is asked for each time, never repeated by default.
   PlanOptions asked = options.value_or(options_);
   if (!options) asked.strategy.fromScratch = false;

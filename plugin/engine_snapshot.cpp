@@ -10,6 +10,7 @@ Owned<swb_message> Engine::exportSnapshot() {
 }
 
 void Engine::restore(const void* snapshot, std::size_t bytes) {
+  checkPlansAllowed();
   const std::string_view granted = config_.label_count == 0 ? std::string_view() : router_;
   Restored state = readSnapshot(memory_, snapshot, bytes, {config_.spare_lsps, granted, grantedLabels()});
   NodeId self = NodeId::none;

@@ -12,10 +12,11 @@ inline constexpr Time kNever = UINT64_MAX;
 struct HopState {
   bool reported = false;
   bool noCarrier = false;
+  bool silent = false;  // its RSVP hellos have stopped
   bool avoided = false;
   Time returnAt = kNever;  // the end of its hold-down, once that has started
 
-  [[nodiscard]] bool lost() const { return reported || noCarrier; }
+  [[nodiscard]] bool lost() const { return reported || noCarrier || silent; }
   [[nodiscard]] bool holding() const { return avoided && !lost(); }
 };
 

@@ -35,7 +35,8 @@ Installer::Installer(Memory& memory, const swb_config& config)
       repairer_(memory, config, kernel_, steering_),
       changes_(memory),
       prepared_(memory),
-      retiring_(memory) {}
+      retiring_(memory),
+      signalledKeys_(memory) {}
 
 std::optional<shim::NextHopId> Installer::boundNextHop(std::string_view link, std::string_view neighbor) const {
   const auto id = repairer_.find(link, neighbor);
@@ -110,7 +111,7 @@ void Installer::want(Vec<Change> table) {
   std::size_t cursor = 0;
   while (const shim::Route* route = fib_.nextRoute(cursor)) {
     const auto keyOfChange = [](const Change& change) { return change.route.key; };
-    if (!isPrivate(route->key) &&
+    if (!isPrivate(route->key) && !isSignalled(route->key) &&
         !std::ranges::binary_search(std::span(table).first(rows), route->key, {}, keyOfChange)) {
       table.push_back({{route->key}, Kind::erase, order_++});
     }
@@ -184,23 +185,28 @@ void Installer::send(std::uint32_t stage, bool labels) {
       if (&*kept != &change) *kept = std::move(change);
       ++kept;
     } else if (change.kind == Kind::erase) {
-      steering_.erase(change.route.key);
+      if (!isSignalled(change.route.key)) steering_.erase(change.route.key);
     } else {
+      signalledKeys_.erase(change.route.key);
       steering_.set(change.route, std::move(change.watches));
     }
   }
   changes_.erase(kept, changes_.end());
 }
 
+// Routes of ours from an earlier run keep forwarding until they are replaced, or until the last stage.
+int Installer::adoptOnce() {
+  if (adopted_ && !dumpFailed()) return 0;
+  repairer_.lookAround();
+  startReconciling(true);
+  if (dumpFailed()) return fib_.dumpResult();
+  adopted_ = true;
+  return 0;
+}
+
 int Installer::advance(std::uint32_t stage) noexcept {
   if (!wanting_) return 0;
-  // Routes of ours from an earlier run keep forwarding until they are replaced, or until the last stage.
-  if (!adopted_ || dumpFailed()) {
-    repairer_.lookAround();
-    startReconciling(true);
-    if (dumpFailed()) return fib_.dumpResult();
-    adopted_ = true;
-  }
+  if (const int error = adoptOnce()) return error;
   repairer_.reconsider();
   kernel_.sharing.tend();
   const std::size_t orphans = fib_.counts().orphans;

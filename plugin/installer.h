@@ -58,6 +58,15 @@ class Installer {
   /// read.
   int advance(std::uint32_t stage) noexcept;
 
+  /// RSVP's entries go out at once, and no table removes them. Most are in its own block.
+  void reserveForSignalling(LabelBlock labels) { signalledLabels_ = labels; }
+  void setSignalled(const shim::Route& route);
+  void eraseSignalled(shim::Key key) noexcept;
+  /// Removes what an earlier run left in that block.
+  void dropSignalledOrphans() noexcept;
+  /// Whether the kernel has the entry, and could use its backup.
+  [[nodiscard]] bool isSound(shim::Key key) const;
+
   /// Returns as advance does.
   int reconcile() noexcept;
   /// One slice of the work that the kernel's replies, its notifications and the clock bring.
@@ -93,6 +102,9 @@ class Installer {
   [[nodiscard]] bool reconciliationDue() const;
   [[nodiscard]] bool dumpFailed() const;
   void startReconciling(bool atOnce);
+  /// Reads the kernel's routes if that has not been done. Returns as advance does.
+  int adoptOnce();
+  [[nodiscard]] bool isSignalled(shim::Key key) const;
   void tidy();
   void send(std::uint32_t stage, bool labels);
   [[nodiscard]] std::uint32_t stageOf(const Change& change) const;
@@ -108,6 +120,8 @@ class Installer {
   Vec<Change> changes_;  // wanted, and not yet given to the Fib
   Vec<Change> prepared_;
   Vec<shim::Key> retiring_;
+  LabelBlock signalledLabels_{};
+  Map<shim::Key, bool> signalledKeys_;  // those outside that block
   std::size_t order_ = 0;
   bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;

@@ -125,19 +125,24 @@ MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
   checkCount("nodes", nodes.size(), kMaxNodes);
   checkCount("links", links.size(), kMaxLinks);
   for (const auto node : nodes) {
+    const Place place{"nodes", buffers_.nodes.size(), viewOf(node.getName())};
     buffers_.nodes.push_back({viewOf(node.getName()),
                               node.getPseudonode(),
                               node.getOverload(),
                               node.getExplicitNull(),
-                              {node.getFirstLabel(), node.getLabelCount()}});
+                              {node.getFirstLabel(), node.getLabelCount()},
+parseAddress(place, "address", viewOf(node.getAddress()))});
   }
   for (const auto link : links) {
+    const Place place{"links", buffers_.links.size(), viewOf(link.getName())};
     buffers_.links.push_back({viewOf(link.getName()), viewOf(link.getA()), viewOf(link.getB()), link.getCapacity(),
                               orElse(link.getReverseCapacity(), link.getCapacity()), link.getMetric(),
                               orElse(link.getReverseMetric(), link.getMetric()),
                               readNames("srlgs", link.getSrlgs(), buffers_.newList()), link.getAdminGroups(),
                               link.getAdvertisedBy() != schema::Link::Ends::BOTH, false, link.getCost(),
                               link.getUtilization()});
+    buffers_.links.back().aAddress = parseAddress(place, "aAddress", viewOf(link.getAAddress()));
+    buffers_.links.back().bAddress = parseAddress(place, "bAddress", viewOf(link.getBAddress()));
   }
   topology = {update.getReplace(), buffers_.nodes, buffers_.links,
               readNames("removeNodes", update.getRemoveNodes(), buffers_.newList()),

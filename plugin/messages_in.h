@@ -6,6 +6,7 @@
 #include "plugin/installer.h"
 #include "plugin/message.h"
 #include "plugin/structs.h"
+#include "rsvp-te/plan/signal_table.h"
 
 namespace swb {
 
@@ -30,5 +31,9 @@ std::span<const SiteSpec> readSites(capnp::List<switchback::schema::Site>::Reade
 /// Throws InputError unless the table is for `router` and its incoming labels lie in `block`.
 Vec<Installer::Change> readTable(Memory& memory, switchback::schema::RouterTable::Reader table, std::string_view router,
                                  LabelBlock block, Installer& installer);
+
+/// The tunnels, grants and rooms of a table, whose `entries` are read already.
+Owned<SignalTable> readSignals(Memory& memory, switchback::schema::RouterTable::Reader table, LabelBlock block,
+                               std::span<const Installer::Change> entries);
 
 }  // namespace swb

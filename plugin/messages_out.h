@@ -5,13 +5,15 @@
 
 #include "plugin/message.h"
 #include "rsvp-te/plan/plan.h"
+#include "rsvp-te/plan/signal_table.h"
 
 namespace swb {
 
-class Installer;
-
 /// Every name here is followed by a NUL, as Cap'n Proto requires.
 inline capnp::Text::Reader textOf(std::string_view name) { return {name.data(), name.size()}; }
+
+/// Of an address as text.
+inline constexpr std::size_t kAddressWords = 2;
 
 inline unsigned count(std::size_t size) { return static_cast<unsigned>(size); }
 
@@ -48,7 +50,9 @@ void writeDesign(const Plan& plan, switchback::schema::Plan::Builder whole);
 
 Owned<swb_message> writeVpn(Memory& memory, const Topology& topology, std::string_view name, const Vpn& vpn);
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan);
-Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router);
-Owned<swb_message> writeStatus(Memory& memory, const Installer& installer);
+/// Without `signals`, the table has the entries of the LSPs.
+Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, const SignalTable* signals);
+void measureSignals(const SignalTable& signals, Size& size);
+void writeSignals(const SignalTable& signals, switchback::schema::RouterTable::Builder out);
 
 }  // namespace swb

@@ -8,6 +8,7 @@ namespace {
 using NetworkOut = switchback::schema::Network::Builder;
 
 void measureTopology(const Topology& topology, Size& size) {
+  size.addWords((topology.nodes().size() + 2 * topology.links().size()) * kAddressWords);
   size.addStructs<switchback::schema::Node>(topology.nodes().size());
   for (const NodeSpec& node : topology.nodes()) size.addText(node.name);
   size.addStructs<switchback::schema::Link>(topology.links().size());
@@ -20,11 +21,16 @@ void measureTopology(const Topology& topology, Size& size) {
 
 void writeTopology(const Topology& topology, NetworkOut whole) {
   storeEach(topology.nodes(), whole.initNodes(count(topology.nodes().size())),
-            [](const NodeSpec& node, auto out) { writeNode(node, out); });
+            [](const NodeSpec& node, auto out) {
+writeNode(node, out);
+if (node.address != Address::none) out.setAddress(textOf(Text().add(Dotted{node.address}).view()));
+});
   storeEach(topology.links(), whole.initLinks(count(topology.links().size())), [](const LinkSpec& link, auto out) {
     writeLinkTerms(link, out);
     out.setA(textOf(link.a));
     out.setB(textOf(link.b));
+    if (link.aAddress != Address::none) out.setAAddress(textOf(Text().add(Dotted{link.aAddress}).view()));
+    if (link.bAddress != Address::none) out.setBAddress(textOf(Text().add(Dotted{link.bAddress}).view()));
     if (link.oneSided) out.setAdvertisedBy(switchback::schema::Link::Ends::A);
   });
 }

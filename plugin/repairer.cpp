@@ -97,6 +97,13 @@ void Repairer::report(std::string_view link, std::string_view neighbor, bool dow
   settle();
 }
 
+void Repairer::setSilent(shim::NextHopId id, bool silent) {
+  NextHop& hop = nextHops_[id];
+  if (silent && !hop.state.lost()) hop.cause = "its hellos have stopped";
+  hop.state.silent = silent;
+  settle();
+}
+
 bool Repairer::work() noexcept {
   readNotifications();
   if (nextDeadline() == kNever) return false;
@@ -209,6 +216,7 @@ bool Repairer::leaveLostHops() {
     if (HopState* watch = steering_.findHop(hop.link, hop.neighbor)) {
       watch->reported = hop.state.reported;
       watch->noCarrier = hop.state.noCarrier;
+      watch->silent = hop.state.silent;
     }
   }
   steering_.forEachHop(leaves);

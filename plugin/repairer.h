@@ -36,6 +36,7 @@ class Repairer {
   void bind(std::string_view link, std::string_view neighbor, shim::Adjacency adjacency, bool mayRecycle);
   /// The host's word. An empty neighbour means all on the link.
   void report(std::string_view link, std::string_view neighbor, bool down);
+  void setSilent(shim::NextHopId id, bool silent);
   /// Acts on the kernel's notifications and on the time. Returns true about once a second in a watched kernel.
   bool work() noexcept;
   /// The same, after asking about every device and neighbour.

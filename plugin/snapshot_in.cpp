@@ -24,7 +24,8 @@ SharedTopology readStoredTopology(Memory& memory, stored::Topology::Reader in) {
                            node.getPseudonode(),
                            node.getOverload(),
                            node.getExplicitNull(),
-                           {node.getFirstLabel(), node.getLabelCount()}});
+                           {node.getFirstLabel(), node.getLabelCount()},
+Address{node.getAddress()}});
   }
   const auto nameAt = [&](std::uint32_t node) {
     return specs.nodes[checkedId<std::size_t>("node", node, specs.nodes.size())].name;
@@ -42,7 +43,9 @@ SharedTopology readStoredTopology(Memory& memory, stored::Topology::Reader in) {
                            .adminGroups = link.getAdminGroups(),
                            .oneSided = link.getOneSided(),
                            .cost = link.getCost(),
-                           .utilization = link.getUtilization()});
+                           .utilization = link.getUtilization(),
+.aAddress = Address{link.getAAddress()},
+.bAddress = Address{link.getBAddress()}});
   }
   // Their places are then their ids.
   if (!std::ranges::is_sorted(specs.nodes, {}, &NodeSpec::name) ||

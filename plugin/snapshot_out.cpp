@@ -20,12 +20,17 @@ void measureStored(const Topology& topology, Size& size) {
 
 void store(const Topology& topology, stored::Topology::Builder whole) {
   storeEach(topology.nodes(), whole.initNodes(count(topology.nodes().size())),
-            [](const NodeSpec& node, auto out) { writeNode(node, out); });
+            [](const NodeSpec& node, auto out) {
+writeNode(node, out);
+out.setAddress(raw(node.address));
+});
   storeEach(topology.links(), whole.initLinks(count(topology.links().size())), [&](const LinkSpec& link, auto out) {
     writeLinkTerms(link, out);
     out.setA(raw(topology.findNode(link.a)));
     out.setB(raw(topology.findNode(link.b)));
     out.setOneSided(link.oneSided);
+    out.setAAddress(raw(link.aAddress));
+    out.setBAddress(raw(link.bAddress));
   });
 }
 

@@ -1,5 +1,6 @@
 // Writes a RouterStatus message.
-#include "plugin/installer.h"
+#include "plugin/status_out.h"
+
 #include "plugin/messages_out.h"
 
 namespace swb {
@@ -24,6 +25,15 @@ void forEachFault(const Installer& installer, const Visit& visit) {
   }
 }
 
+template <class Visit>
+void forEachDoubt(const Signaller* signaller, const Visit& visit) {
+  if (signaller == nullptr) return;
+  Text cause;
+  for (const rsvp::Tunnel& tunnel : signaller->tunnels()) {
+    if (signaller->describeDoubt(tunnel, cause.set())) visit(tunnel, cause.view());
+  }
+}
+
 RouterStatus::State stateOf(const HopState& state) {
   if (state.holding()) return RouterStatus::State::HOLDING;
   return state.avoided ? RouterStatus::State::DOWN : RouterStatus::State::UP;
@@ -31,7 +41,7 @@ RouterStatus::State stateOf(const HopState& state) {
 
 }  // namespace
 
-Owned<swb_message> writeStatus(Memory& memory, const Installer& installer) {
+Owned<swb_message> writeStatus(Memory& memory, const Installer& installer, const Signaller* signaller) {
   const Repairer& repairer = installer.repairer();
   Text prefix;
   Size size;
@@ -44,6 +54,11 @@ Owned<swb_message> writeStatus(Memory& memory, const Installer& installer) {
   });
   forEachFault(installer, [&](shim::Key key, std::string_view cause) {
     if (!key.isLabel()) size.addText(prefix.set(KeyName{key}).view());
+    size.addText(cause);
+    ++faultCount;
+  });
+  forEachDoubt(signaller, [&](const rsvp::Tunnel& tunnel, std::string_view cause) {
+    size.addText(tunnel.name);
     size.addText(cause);
     ++faultCount;
   });
@@ -70,6 +85,12 @@ Owned<swb_message> writeStatus(Memory& memory, const Installer& installer) {
     } else {
       out.setPrefix(textOf(prefix.set(KeyName{key}).view()));
     }
+    out.setCause(textOf(cause));
+  });
+  forEachDoubt(signaller, [&](const rsvp::Tunnel& tunnel, std::string_view cause) {
+    auto out = failures[faultCount++];
+    out.setInLabel(raw(tunnel.bindingLabel));
+    out.setLsp(textOf(tunnel.name));
     out.setCause(textOf(cause));
   });
   return message.finish();

@@ -42,7 +42,8 @@ NodeSpec readNode(const swb_node& node) {
           (node.flags & SWB_NODE_PSEUDONODE) != 0,
           (node.flags & SWB_NODE_OVERLOAD) != 0,
           (node.flags & SWB_NODE_EXPLICIT_NULL) != 0,
-          {node.first_label, node.label_count}};
+          {node.first_label, node.label_count},
+          addressOf(node.address)};
 }
 
 LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
@@ -50,7 +51,7 @@ LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
   checkFlags("swb_link", link.flags, SWB_LINK_ASYMMETRIC | kOneSided | SWB_LINK_HAS_COST);
   const bool priced = (link.flags & SWB_LINK_HAS_COST) != 0;
   const bool asymmetric = (link.flags & SWB_LINK_ASYMMETRIC) != 0;
-  return {nameOf(link.name),
+  LinkSpec spec{nameOf(link.name),
           nameOf(link.a),
           nameOf(link.b),
           link.capacity,
@@ -63,6 +64,9 @@ LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
           false,
           priced ? link.cost : 1,
           priced ? link.utilization : 1};
+  spec.aAddress = addressOf(link.a_address);
+  spec.bAddress = addressOf(link.b_address);
+  return spec;
 }
 
 Strategy readStrategy(const swb_plan_options& in) {
@@ -140,8 +144,7 @@ void readRepairSettings(const Place& place, swb_config& config) {
   if (config.repair_mode == SWB_REPAIR_TWO_STAGE && own.count == 0) {
     throw InputError(place, "two-stage repair needs private labels");
   }
-  const bool apart = own.first + own.count <= granted.first || granted.first + granted.count <= own.first;
-  if (own.count != 0 && (granted.count == 0 || !apart)) {
+  if (own.count != 0 && (granted.count == 0 || own.overlaps(granted))) {
     throw InputError(place, "the private labels overlap those that are granted");
   }
   if (config.carrier_poll_ms == 0) config.carrier_poll_ms = kDefaultCarrierPollMs;
@@ -252,6 +255,32 @@ PlanOptions readOptions(const swb_plan_options* options) {
   return all;
 }
 
+swb_rsvp_config readRsvpConfig(const swb_config& config, Vec<swb_rsvp_key>& keys) {
+  constexpr std::size_t kMaxKeys = 8192;
+  const Place place{"swb_rsvp_config", Place::kAlone, ""};
+  const swb_rsvp_config out = readStruct(place.list, config.rsvp);
+  checkFlags(place.list, out.flags, SWB_RSVP_NO_REFRESH_REDUCTION | SWB_RSVP_EXPLICIT_NULL);
+  if (addressOf(out.router_id) == Address::none) throw InputError(place, "router_id is 0.0.0.0");
+  if (out.send == nullptr) throw InputError(place, "send is NULL");
+  const LabelBlock own{out.first_label, out.label_count};
+  own.check(place);
+  if (own.count == 0) throw InputError(place, "it needs labels of its own");
+  if (config.label_count == 0 || own.overlaps({config.first_label, config.label_count}) ||
+      own.overlaps({config.first_private_label, config.private_label_count})) {
+    throw InputError(place, "its labels overlap those that are granted or private");
+  }
+  checkArray("keys", out.keys, out.key_count, kMaxKeys);
+  if (out.key_count != 0 && out.sign == nullptr) throw InputError(place, "it has keys, but sign is NULL");
+  for (std::size_t i = 0; i < out.key_count; ++i) {
+    const swb_rsvp_key key = keys.emplace_back(elementOf("keys", out.keys, i));
+    if (key.id >> 48 != 0) throw InputError(Place{"keys", i, ""}, "id has over 48 bits");
+    if (key.digest_bytes < 16 || key.digest_bytes > 64 || key.digest_bytes % 4 != 0) {
+      throw InputError(Place{"keys", i, ""}, "digest_bytes is not a multiple of 4 from 16 to 64");
+    }
+  }
+  return out;
+}
+
 swb_config readConfig(const swb_config* config) {
   const Place place{"swb_config", Place::kAlone, ""};
   swb_config out = readStruct(place.list, config);
@@ -266,6 +295,7 @@ swb_config readConfig(const swb_config* config) {
   if (out.route_protocol == 0) out.route_protocol = kDefaultProtocol;
   if (out.route_protocol < 5 || out.route_protocol > 255) throw InputError(place, "route_protocol is not 5 to 255");
   readRepairSettings(place, out);
+  if (out.rsvp != nullptr && out.router == nullptr) throw InputError(place, "only a router can speak RSVP");
   if (out.spare_lsps == 0) out.spare_lsps = kDefaultSpareLsps;
   checkCount("swb_config: spare_lsps", out.spare_lsps, kMaxLsps);
   return out;

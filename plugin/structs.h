@@ -58,6 +58,8 @@ PlanOptions readOptions(const swb_plan_options* options);
 
 /// Checks the configuration and fills in its defaults.
 swb_config readConfig(const swb_config* config);
+/// Of a configuration that has one. Its keys go into `keys`.
+swb_rsvp_config readRsvpConfig(const swb_config& config, Vec<swb_rsvp_key>& keys);
 
 /// The storage that an Update's views need.
 class UpdateBuffers {

@@ -67,9 +67,9 @@ void writeActions(const Plan& plan, const TableRow& row, schema::Entry::Builder 
 
 }  // namespace
 
-Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
+Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, const SignalTable* signals) {
   const Topology& topology = plan.topology();
-  const Table own(memory, plan, router);
+  const Table own(memory, plan, router, signals == nullptr);
   const Vec<TableRow>& rows = own.rows;
   Text prefix;
   Size size;
@@ -86,6 +86,8 @@ Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
     if (row.prefix) size.addText(prefix.set(*row.prefix).view());
     measureActions(plan, row, size);
   }
+
+  if (signals != nullptr) measureSignals(*signals, size);
 
   MessageOut message(memory, size);
   auto table = message.root<schema::RouterTable>();
@@ -110,6 +112,7 @@ Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router) {
     out.setIngress(row.entry.role == LabelEntry::Role::ingress);
     writeActions(plan, row, out);
   }
+  if (signals != nullptr) writeSignals(*signals, table);
   return message.finish();
 }
 

@@ -8,6 +8,7 @@ add_library(swb_te OBJECT
   plan/brief.cpp plan/bundles.cpp plan/design_replan.cpp plan/hose_plan.cpp plan/losses.cpp plan/plan.cpp
   plan/plan_vpns.cpp plan/replan.cpp plan/request.cpp plan/restorer.cpp plan/sites.cpp plan/table.cpp
   plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp
+  plan/signal_table.cpp topology/local_paths.cpp
   protect/backup_chooser.cpp protect/bound.cpp protect/bypasses.cpp protect/coverage.cpp protect/planner.cpp
   protect/protector.cpp protect/rejection.cpp protect/replay.cpp protect/roster.cpp
   protect/local_search.cpp protect/published.cpp

@@ -32,6 +32,7 @@ struct Topology {
     explicitNull @3 :Bool;
     firstLabel @4 :UInt32;
     labelCount @5 :UInt32;
+    address @6 :UInt32;  # 0 for none.
   }
   struct Link {
     name @0 :Text;
@@ -46,6 +47,8 @@ struct Topology {
     oneSided @9 :Bool;
     cost @10 :Float64;
     utilization @11 :Float64;
+    aAddress @12 :UInt32;
+    bAddress @13 :UInt32;
   }
 }
 

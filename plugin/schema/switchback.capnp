@@ -69,6 +69,7 @@ struct Node {
   explicitNull @3 :Bool;  # As a tail, asks for label 0 in place of penultimate-hop popping.
   firstLabel @4 :UInt32;  # The router's label block. With labelCount 0 it is the planner's default block.
   labelCount @5 :UInt32;
+  address @6 :Text;       # Its router id, such as "192.0.2.1". Only signalling needs addresses.
 }
 
 struct Link {
@@ -84,6 +85,8 @@ struct Link {
   advertisedBy @9 :Ends;              # A link that only one end advertises is skipped.
   cost @10 :Float64 = 1;              # In a design: of each Mbit/s in either direction.
   utilization @11 :Float64 = 1;       # The part of the capacity that a design may fill with no failure.
+  aAddress @12 :Text;                 # Of each end's interface. An end at a pseudonode has none.
+  bAddress @13 :Text;
 
   enum Ends {
     both @0;
@@ -286,6 +289,48 @@ struct RouterTable {
   # One router's part of a plan.
   router @0 :Text;
   entries @1 :List(Entry);
+  tunnels @2 :List(Tunnel);  # The rest is only in a signalled table.
+  grants @3 :List(Grant);
+  rooms @4 :List(Room);
+}
+
+struct Step {
+  # A strict hop. An address here is a number, whose highest byte is the address's first.
+  entry @0 :UInt32;   # The next router's address on the link.
+  router @1 :UInt32;  # Its router id.
+}
+
+struct Tunnel {
+  # An LSP that this router signals as its head.
+  name @0 :Text;
+  route @1 :List(Step);
+  protectors @2 :List(UInt32);  # The routers that should report a backup with guaranteed bandwidth.
+  bandwidth @3 :Float64;
+  oneToOne @4 :Bool;            # It asks for detours, not for facility backup.
+  protectsNodes @5 :Bool;
+  includeAny @6 :UInt32;
+  includeAll @7 :UInt32;
+  excludeAny @8 :UInt32;
+  bindingLabel @9 :UInt32;
+  prefix @10 :Text;
+  importance @11 :Float32;
+}
+
+struct Grant {
+  # The plan holds bandwidth for this LSP, or for a detour of it, on one of this router's hops.
+  head @0 :UInt32;
+  name @1 :Text;
+  next @2 :UInt32;        # The neighbour's address on the hop.
+  bandwidth @3 :Float64;
+  route @4 :List(Step);   # The rest of the primary. Absent for a detour.
+  backup @5 :List(Step);  # This router's, up to the merge point.
+  oneToOne @6 :Bool;
+  importance @7 :Float32;
+}
+
+struct Room {
+  link @0 :Text;
+  bandwidth @1 :Float64;  # What the plan leaves free from this router, in every failure.
 }
 
 struct Entry {
@@ -330,7 +375,7 @@ struct Action {
 
 struct RouterStatus {
   hops @0 :List(NextHop);
-  failures @1 :List(Failure);  # Each entry that has failed, or whose backup could not be used.
+  failures @1 :List(Failure);  # Each entry that has failed, or whose backup could not be used, and each such tunnel.
 
   struct NextHop {
     link @0 :Text;
@@ -348,5 +393,47 @@ struct RouterStatus {
     inLabel @0 :UInt32;  # With `prefix`, as in Entry. It may be a private label, which is in no table.
     prefix @1 :Text;
     cause @2 :Text;
+    lsp @3 :Text;        # Present for a tunnel that signalling has not confirmed. The label is its binding label.
+  }
+}
+
+struct Sessions {
+  sessions @0 :List(Session);
+  received @1 :UInt64;     # Messages.
+  sent @2 :UInt64;
+  malformed @3 :UInt64;
+  unauthentic @4 :UInt64;
+  overLimit @5 :UInt64;    # Past a neighbour's rate or state, or from a device that has no RSVP.
+  timeouts @6 :UInt64;
+  preemptions @7 :UInt64;
+  labels @8 :UInt64;       # These two describe the present.
+  reserved @9 :Float64;
+
+  struct Session {
+    name @0 :Text;
+    role @1 :Role;
+    kind @2 :Kind;         # As far as this router knows.
+    endpoint @3 :Text;
+    tunnelId @4 :UInt16;
+    sender @5 :Text;
+    lspId @6 :UInt16;
+    bandwidth @7 :Float64;
+    up @8 :Bool;
+    planned @9 :Bool;      # A grant covers it.
+    inLabel @10 :Int32 = -1;  # -1 for none.
+    outLabel @11 :Int32 = -1;
+    link @12 :Text;        # Downstream.
+    neighbor @13 :Text;
+    protection @14 :UInt8;  # This router's flags of RFC 4090: available 1, in use 2, bandwidth 4, node 8.
+  }
+  enum Role {
+    head @0;
+    transit @1;
+    tail @2;
+  }
+  enum Kind {
+    lsp @0;
+    bypass @1;
+    detour @2;
   }
 }

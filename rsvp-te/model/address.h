@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "rsvp-te/model/text.h"
 
@@ -8,6 +9,14 @@ namespace swb {
 
 /// IPv4, with its first byte highest.
 enum class Address : std::uint32_t { none = 0 };
+
+/// From four bytes in the order of the wire.
+inline Address addressOf(std::span<const std::uint8_t, 4> bytes) {
+  return Address{std::uint32_t{bytes[0]} << 24 | bytes[1] << 16 | bytes[2] << 8 | bytes[3]};
+}
+
+/// Reads "192.0.2.1", or throws. No text is no address.
+Address parseAddress(const Place& place, std::string_view field, std::string_view text);
 
 /// Prints as 192.0.2.1.
 struct Dotted {

@@ -29,9 +29,9 @@ bool isUtf8WithoutNul(std::string_view text) {
   return true;
 }
 
-bool isName(std::string_view name) { return !name.empty() && name.size() <= kMaxNameBytes && isUtf8WithoutNul(name); }
-
 }  // namespace
+
+bool isName(std::string_view name) { return !name.empty() && name.size() <= kMaxNameBytes && isUtf8WithoutNul(name); }
 
 void Text::append(std::string_view text) {
   std::size_t length = std::min(text.size(), buffer_.size() - 1 - size_);

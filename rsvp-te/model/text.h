@@ -91,7 +91,9 @@ class InternalError : public TextError {
 
 void checkCount(std::string_view list, std::size_t count, std::size_t most);
 
-/// Throws unless `name` is 1 to kMaxNameBytes of UTF-8 without NUL. `field` says which of the item's names it is.
+/// Whether it is 1 to kMaxNameBytes of UTF-8 without NUL.
+bool isName(std::string_view name);
+/// Throws unless it is. `field` says which of the item's names it is.
 void checkName(const Place& place, std::string_view field, std::string_view name);
 
 }  // namespace swb

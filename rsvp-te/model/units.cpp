@@ -3,6 +3,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "rsvp-te/model/address.h"
+
 namespace swb {
 namespace {
 
@@ -41,6 +43,20 @@ void LabelBlock::check(const Place& place) const {
   if (count != 0 && (first < kFirstUnreserved || first > kEnd || count > kEnd - first)) {
     throw InputError(place, "the label block must lie within ", kFirstUnreserved, " to ", kEnd - 1);
   }
+}
+
+Address parseAddress(const Place& place, std::string_view field, std::string_view text) {
+  if (text.empty()) return Address::none;
+  std::string_view rest = text;
+  std::uint32_t address = 0;
+  bool valid = true;
+  for (const std::string_view separator : {".", ".", ".", ""}) {
+    const auto byte = takeNumber(rest, 255, separator);
+    valid = valid && byte;
+    address = address << 8 | byte.value_or(0);
+  }
+  if (!valid || !rest.empty()) throw InputError(place, field, " is not an IPv4 address such as 192.0.2.1");
+  return Address{address};
 }
 
 Prefix Prefix::parse(const Place& place, std::string_view text) {

@@ -50,6 +50,9 @@ struct LabelBlock {
 
   static constexpr LabelBlock all() { return {kFirstUnreserved, kEnd - kFirstUnreserved}; }
   [[nodiscard]] bool contains(Label label) const { return static_cast<std::uint32_t>(label) - first < count; }
+  [[nodiscard]] bool overlaps(LabelBlock other) const {
+    return first < other.first + other.count && other.first < first + count;
+  }
   void check(const Place& place) const;
   bool operator==(const LabelBlock&) const = default;
 };

@@ -4,10 +4,10 @@
 
 namespace swb {
 
-Table::Table(Memory& memory, const Plan& plan, NodeId router) : rows(memory), watches(memory) {
+Table::Table(Memory& memory, const Plan& plan, NodeId router, bool withLsps) : rows(memory), watches(memory) {
   Map<Label, bool> bypasses(memory);
   for (const auto& named : plan.lsps()) {
-    if (!named.second.carried()) continue;
+    if (!withLsps || !named.second.carried()) continue;
     forEachRow(plan, named.second, router, [&](TableRow row) {
       if (row.entry.role != LabelEntry::Role::bypass) {
         row.lsp = named.first;

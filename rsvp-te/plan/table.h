@@ -71,7 +71,7 @@ void forEachRow(const Plan& plan, const PlacedTree& tree, NodeId router, const V
 }
 
 struct Table {
-  Table(Memory& memory, const Plan& plan, NodeId router);
+  Table(Memory& memory, const Plan& plan, NodeId router, bool withLsps = true);
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
 

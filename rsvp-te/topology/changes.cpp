@@ -34,6 +34,21 @@ void checkLink(const Place& place, const LinkSpec& link, const Names& nodes) {
   for (const std::string_view group : link.srlgs) checkName(place, "a name in srlgs", group);
 }
 
+/// Routes and the routes that they record name routers by address. The interfaces of one router may share one.
+void checkAddresses(Memory& memory, std::span<const NodeSpec> nodes, std::span<const LinkSpec> links) {
+  Map<Address, std::string_view> owners(memory);
+  const auto claim = [&](Address address, std::string_view node) {
+    if (address == Address::none) return;
+    const std::string_view owner = owners.emplace(address, node).first->second;
+    if (owner != node) throw InputError(Quoted{owner}, " and ", Quoted{node}, " both have address ", Dotted{address});
+  };
+  for (const NodeSpec& node : nodes) claim(node.address, node.name);
+  for (const LinkSpec& link : links) {
+    claim(link.aAddress, link.a);
+    claim(link.bAddress, link.b);
+  }
+}
+
 SharedTopology share(Memory& memory, std::span<const NodeSpec> nodes, std::span<const LinkSpec> links) {
   return std::allocate_shared<Topology>(Allocator<Topology>(memory), memory, nodes, links);
 }
@@ -74,6 +89,7 @@ SharedTopology applyChanges(Memory& memory, const Topology& old, const TopologyC
 
   checkCount("nodes", nodes.size(), kMaxNodes);
   checkCount("links", links.size(), kMaxLinks);
+  checkAddresses(memory, nodes, links);
   return share(memory, nodes, links);
 }
 

@@ -47,7 +47,7 @@ void sortUnique(Vec<T>& items, std::size_t first) {
 bool LinkSpec::operator==(const LinkSpec& other) const {
   const auto fields = [](const LinkSpec& x) {
     return std::tie(x.name, x.a, x.b, x.capacity, x.reverseCapacity, x.metric, x.reverseMetric, x.adminGroups,
-                    x.oneSided, x.noNextHop, x.cost, x.utilization, x.down);
+                    x.oneSided, x.noNextHop, x.cost, x.utilization, x.down, x.aAddress, x.bAddress);
   };
   return fields(*this) == fields(other) && std::ranges::equal(srlgs, other.srlgs);
 }
@@ -76,6 +76,7 @@ Topology::Topology(Memory& memory, std::span<const NodeSpec> nodes, std::span<co
       std::swap(link.a, link.b);
       std::swap(link.capacity, link.reverseCapacity);
       std::swap(link.metric, link.reverseMetric);
+      std::swap(link.aAddress, link.bAddress);
     }
   }
   sortAndIndex(links_, linkIndex_);

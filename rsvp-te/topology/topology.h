@@ -4,6 +4,7 @@
 #include <span>
 #include <string_view>
 
+#include "rsvp-te/model/address.h"
 #include "rsvp-te/model/route.h"
 #include "rsvp-te/model/units.h"
 #include "solver-lite/graph.h"
@@ -23,6 +24,7 @@ struct NodeSpec {
   bool overload = false;
   bool explicitNull = false;
   LabelBlock labels{};
+  Address address = Address::none;
   bool operator==(const NodeSpec&) const = default;
 };
 
@@ -41,6 +43,8 @@ struct LinkSpec {
   double cost = 1;         // of a Mbit/s, in a design
   double utilization = 1;  // the part of the capacity that a design may fill
   bool down = false;
+  Address aAddress = Address::none;
+  Address bAddress = Address::none;
   bool operator==(const LinkSpec& other) const;
 };
 
@@ -65,6 +69,8 @@ class Topology {
   [[nodiscard]] Bandwidth capacity(ArcId arc) const { return arcs_[arc].capacity; }
   [[nodiscard]] std::uint32_t adminGroups(ArcId arc) const { return arcs_[arc].adminGroups; }
   [[nodiscard]] bool entersOverload(ArcId arc) const { return arcs_[arc].entersOverload; }
+  /// Of the interface at its head.
+  [[nodiscard]] Address entryOf(ArcId arc) const { return raw(arc) % 2 == 0 ? link(arc).bAddress : link(arc).aAddress; }
   [[nodiscard]] double metric(ArcId arc) const;
   [[nodiscard]] std::span<const SrlgId> srlgsOf(LinkId link) const;
   /// Empty for a link that is in use.

@@ -54,6 +54,8 @@ enum {
   SWB_REPAIR_GATE = 2       /* switch devices that the engine makes; needs SWB_CONFIG_WATCH_KERNEL */
 };
 
+typedef struct swb_rsvp_config swb_rsvp_config;
+
 typedef struct swb_config {
   size_t size;
   uint32_t flags;
@@ -91,6 +93,7 @@ typedef struct swb_config {
   uint32_t carrier_poll_ms; /* Linux can report a carrier loss a second late, so the engine also asks; 0 for 10 */
   /* Nanoseconds; NULL for CLOCK_MONOTONIC. With a clock of its own, the host calls swb_next_event as time passes. */
   uint64_t (*clock)(void* context);
+  const swb_rsvp_config* rsvp; /* for a router that signals LSPs; NULL leaves RSVP off */
 } swb_config;
 
 /* The cause of an error goes to the log. */
@@ -128,6 +131,7 @@ typedef struct swb_node {
   uint32_t flags;
   uint32_t first_label;
   uint32_t label_count;
+  uint8_t address[4];
 } swb_node;
 
 enum {
@@ -152,6 +156,8 @@ typedef struct swb_link {
   uint32_t flags;
   double cost;
   double utilization;
+  uint8_t a_address[4];
+  uint8_t b_address[4];
 } swb_link;
 
 enum { SWB_LSP_HAS_REVENUE = 1 }; /* without it, the revenue is the bandwidth */
@@ -335,7 +341,11 @@ enum {
   SWB_EVENT_VPN_DROPPED = 5,  /* the new plan has no reservation for a VPN that had one */
   SWB_EVENT_VPN_EXPOSED = 6,  /* the new plan carries a VPN that was protected, but some failure would drop it */
   SWB_EVENT_HOP_DOWN = 7,     /* traffic has left a next hop of this router */
-  SWB_EVENT_HOP_UP = 8        /* and returned to it */
+  SWB_EVENT_HOP_UP = 8,       /* and returned to it */
+  SWB_EVENT_TUNNEL_UP = 9,    /* these three are of a signalled LSP that starts here */
+  SWB_EVENT_TUNNEL_DOWN = 10,
+  SWB_EVENT_TUNNEL_REPAIRED = 11, /* it runs on a backup: plan again */
+  SWB_EVENT_LSP_PREEMPTED = 12    /* one that is not of the plan has lost its reservation here */
 };
 
 typedef struct swb_event {
@@ -437,6 +447,9 @@ SWB_API swb_status swb_export_plan(swb_engine* engine, swb_message** plan);
 SWB_API swb_status swb_export_vpn(swb_engine* engine, const char* name, swb_message** vpn);
 /* One router's entries in the installed plan, as a RouterTable message. */
 SWB_API swb_status swb_export_table(swb_engine* engine, const char* router, swb_message** table);
+/* The same for routers that speak RSVP: tunnels and grants take the place of the LSPs' entries. SWB_ERR_STATE: the
+ * plan splits LSPs, its backups are not local, or a router or link that it uses has no address. */
+SWB_API swb_status swb_export_signalled_table(swb_engine* engine, const char* router, swb_message** table);
 /* This router's next hops and its entries that are not in the kernel, as a RouterStatus message. */
 SWB_API swb_status swb_export_status(swb_engine* engine, swb_message** status);
 /* The network as described, the last options, and the installed plan with its labels, as versioned and checksummed
@@ -473,6 +486,9 @@ typedef struct swb_next_hop {
   const char* neighbor; /* the next router */
   uint32_t ifindex;     /* 0 withdraws the next hop */
   uint8_t address[4];   /* the neighbour's IPv4 address */
+  /* The rest is for RSVP, which is off on a next hop that has no local address. */
+  uint8_t local_address[4];
+  double bandwidth; /* the most that LSPs which are not of the plan may reserve on the device */
 } swb_next_hop;
 
 /* Says how this router reaches a neighbour. Its own plans skip links that have no next hop. */
@@ -503,6 +519,63 @@ SWB_API swb_status swb_revert(swb_engine* engine, const char* link, const char* 
 /* Dumps the kernel's routes, and restores or corrects the entries that differ. A host that does not set
  * SWB_CONFIG_WATCH_KERNEL calls it when a device returns, or when it has lost notifications. */
 SWB_API swb_status swb_reconcile(swb_engine* engine);
+
+/* ---- RSVP-TE, for an engine with `rsvp`. It takes its tables from another engine, and makes no plans; swb_update
+ * gives it the network in which it finds backups for LSPs that are not of the plan. ---- */
+
+enum { SWB_PACKET_LABELLED = 1 };
+
+typedef struct swb_packet {
+  size_t size;
+  const void* data; /* a whole IPv4 packet */
+  size_t bytes;
+  uint32_t flags;
+  uint32_t ifindex;    /* send it on this device to `next_hop`, whatever its destination; with 0, route it */
+  uint8_t next_hop[4];
+  uint32_t label;      /* with SWB_PACKET_LABELLED, push this: it leads through a bypass */
+} swb_packet;
+
+typedef struct swb_rsvp_key {
+  size_t size;
+  uint64_t id;           /* 48 bits */
+  uint8_t peer[4];       /* 0.0.0.0 for all that have no key of their own */
+  uint32_t digest_bytes; /* 16 for HMAC-MD5; a multiple of 4, up to 64 */
+} swb_rsvp_key;
+
+enum {
+  SWB_RSVP_NO_REFRESH_REDUCTION = 1,
+  SWB_RSVP_EXPLICIT_NULL = 2 /* as a tail, ask for label 0 */
+};
+
+struct swb_rsvp_config {
+  size_t size;
+  uint32_t flags;
+  uint8_t router_id[4];
+  uint32_t first_label; /* the labels that it signals, apart from the granted and the private ones */
+  uint32_t label_count;
+  uint32_t refresh_ms;              /* 0 for 30,000 */
+  uint32_t hello_ms;                /* 0 sends none. A next hop whose hellos stop is repaired. */
+  uint32_t max_lsps_per_neighbor;   /* 0 for 100,000 */
+  uint32_t max_messages_per_second; /* from each neighbour; 0 for 100,000 */
+  uint64_t seed;                    /* higher at each start, as the time of day in seconds is */
+
+  void* context; /* passed to these two, which may not call the engine */
+  void (*send)(void* context, const swb_packet* packet);
+  /* With keys, every message is signed and checked (RFC 2747). This writes the key's HMAC of the data. */
+  void (*sign)(void* context, uint64_t key_id, const void* data, size_t bytes, uint8_t* digest, size_t digest_bytes);
+  const swb_rsvp_key* keys; /* of a peer's keys, the first signs and all are accepted */
+  size_t key_count;
+};
+
+/* Takes a whole IPv4 packet. `now` is nanoseconds on any clock that never runs backwards. A bad packet is counted, and
+ * is no error. */
+SWB_API swb_status swb_rsvp_receive(swb_engine* engine, uint64_t now, uint32_t ifindex, const void* packet,
+                                    size_t bytes);
+/* Does a slice of what is due, and says when more will be: UINT64_MAX for never. Call it then, and after any calls
+ * that change the engine, swb_rsvp_receive and swb_next_event among them. */
+SWB_API swb_status swb_rsvp_run(swb_engine* engine, uint64_t now, uint64_t* deadline);
+/* Each LSP that it holds state for, and its counters, as a Sessions message. */
+SWB_API swb_status swb_export_sessions(swb_engine* engine, swb_message** sessions);
 
 /* ---- dlopen ---- */
 
@@ -542,6 +615,10 @@ typedef struct swb_api {
   swb_status (*restore)(swb_engine*, const void*, size_t);
   swb_status (*reconcile)(swb_engine*);
   swb_status (*export_network)(swb_engine*, swb_message**);
+  swb_status (*export_signalled_table)(swb_engine*, const char*, swb_message**);
+  swb_status (*rsvp_receive)(swb_engine*, uint64_t, uint32_t, const void*, size_t);
+  swb_status (*rsvp_run)(swb_engine*, uint64_t, uint64_t*);
+  swb_status (*export_sessions)(swb_engine*, swb_message**);
 } swb_api;
 
 /* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */

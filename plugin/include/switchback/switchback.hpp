@@ -100,6 +100,7 @@ class Engine {
   Message exportPlan() { return take(swb_export_plan); }
   Message exportVpn(const char* name) { return take(swb_export_vpn, name); }
   Message exportTable(const char* router) { return take(swb_export_table, router); }
+  Message exportSignalledTable(const char* router) { return take(swb_export_signalled_table, router); }
   Message exportStatus() { return take(swb_export_status); }
   Message exportSnapshot() { return take(swb_export_snapshot); }
   void restore(Bytes snapshot) { check(swb_restore(get(), snapshot.data(), snapshot.size())); }
@@ -113,6 +114,17 @@ class Engine {
   void repair(const char* link, const char* neighbor = nullptr) { check(swb_repair(get(), link, neighbor)); }
   void revert(const char* link, const char* neighbor = nullptr) { check(swb_revert(get(), link, neighbor)); }
   void reconcile() { check(swb_reconcile(get())); }
+
+  void rsvpReceive(uint64_t now, uint32_t ifindex, Bytes packet) {
+    check(swb_rsvp_receive(get(), now, ifindex, packet.data(), packet.size()));
+  }
+  /// Returns the next deadline.
+  uint64_t rsvpRun(uint64_t now) {
+    uint64_t deadline = 0;
+    check(swb_rsvp_run(get(), now, &deadline));
+    return deadline;
+  }
+  Message exportSessions() { return take(swb_export_sessions); }
 
  private:
   void check(swb_status status) const {

@@ -1,0 +1,117 @@
+// Reads the tunnels, grants and rooms of a RouterTable message.
+#include <limits>
+
+#include "plugin/messages_in.h"
+#include "rsvp-te/model/limits.h"
+
+namespace swb {
+namespace {
+
+/// A label's TTL allows no more.
+constexpr std::size_t kMaxSteps = 255;
+
+class SignalReader {
+ public:
+  SignalReader(Memory& memory, SignalTable& table, LabelBlock block, std::span<const Installer::Change> entries)
+      : table_(table), block_(block), entries_(entries), steps_(memory), routers_(memory), names_(memory), keys_(memory) {}
+
+  void addTunnel(switchback::schema::Tunnel::Reader in) {
+    const Place place{"tunnels", table_.tunnels.size(), viewOf(in.getName())};
+    rsvp::Tunnel tunnel{.name = nameOf(place), .route = stepsOf(place, in.getRoute())};
+    if (!names_.emplace(tunnel.name, true).second) throw InputError(place, "an earlier tunnel has the same name");
+    if (tunnel.route.empty()) throw InputError(place, "its route is empty");
+    checkCount("protectors", in.getProtectors().size(), kMaxSteps);
+    routers_.clear();
+    for (const std::uint32_t router : in.getProtectors()) routers_.push_back(addressOf(place, router));
+    tunnel.protectors = table_.keep(routers_);
+    readTerms(place, in, tunnel);
+    tunnel.protectsNodes = in.getProtectsNodes();
+    tunnel.affinity = {in.getIncludeAny(), in.getIncludeAll(), in.getExcludeAny()};
+    tunnel.bindingLabel = idAt<Label>(in.getBindingLabel());
+    if (!block_.contains(tunnel.bindingLabel)) {
+      throw InputError(place, "label ", in.getBindingLabel(), " is outside this router's block");
+    }
+    claim(place, keyOf(tunnel.bindingLabel));
+    if (in.hasPrefix()) claim(place, keyOf(tunnel.prefix.emplace(Prefix::parse(place, viewOf(in.getPrefix())))));
+    table_.tunnels.push_back(tunnel);
+  }
+
+  void addGrant(switchback::schema::Grant::Reader in) {
+    const Place place{"grants", table_.grants.size(), viewOf(in.getName())};
+    rsvp::Grant grant{.head = addressOf(place, in.getHead()),
+                      .name = nameOf(place),
+                      .next = addressOf(place, in.getNext()),
+                      .route = stepsOf(place, in.getRoute()),
+                      .backup = stepsOf(place, in.getBackup())};
+    if (grant.route.empty() ? !grant.backup.empty() : grant.route[0].entry != grant.next) {
+      throw InputError(place, "its route does not start at its next hop");
+    }
+    readTerms(place, in, grant);
+    table_.grants.push_back(grant);
+  }
+
+  void addRoom(switchback::schema::Room::Reader in) {
+    const Place place{"rooms", table_.rooms.size(), viewOf(in.getLink())};
+    checkNumber(place, "bandwidth", in.getBandwidth(), kMaxRate);
+    table_.rooms.push_back({nameOf(place), Bandwidth::atMost(in.getBandwidth())});
+  }
+
+ private:
+  std::string_view nameOf(const Place& place) {
+    checkName(place, "name", place.name);
+    return table_.keep(place.name);
+  }
+
+  static Address addressOf(const Place& place, std::uint32_t value) {
+    if (value == 0) throw InputError(place, "an address is 0.0.0.0");
+    return Address{value};
+  }
+
+  std::span<const rsvp::Step> stepsOf(const Place& place, capnp::List<switchback::schema::Step>::Reader list) {
+    if (list.size() > kMaxSteps) throw InputError(place, "a route has over ", kMaxSteps, " hops");
+    steps_.clear();
+    for (const auto step : list) steps_.push_back({addressOf(place, step.getEntry()), addressOf(place, step.getRouter())});
+    return table_.keep(steps_);
+  }
+
+  template <class Reader, class Item>
+  static void readTerms(const Place& place, Reader in, Item& item) {
+    checkNumber(place, "bandwidth", in.getBandwidth(), kMaxRate);
+    checkNumber(place, "importance", in.getImportance(), std::numeric_limits<float>::max());
+    item.bandwidth = Bandwidth::atLeast(in.getBandwidth());
+    item.method = in.getOneToOne() ? rsvp::Method::detour : rsvp::Method::facility;
+    item.importance = in.getImportance();
+  }
+
+  void claim(const Place& place, shim::Key key) {
+    const auto keyOfChange = [](const Installer::Change& change) { return change.route.key; };
+    if (std::ranges::binary_search(entries_, key, {}, keyOfChange) || !keys_.emplace(key, true).second) {
+      throw InputError(place, KeyName{key}, " already has an entry");
+    }
+  }
+
+  SignalTable& table_;
+  LabelBlock block_;
+  std::span<const Installer::Change> entries_;
+  Vec<rsvp::Step> steps_;
+  Vec<Address> routers_;
+  Map<std::string_view, bool> names_;
+  Map<shim::Key, bool> keys_;
+};
+
+}  // namespace
+
+Owned<SignalTable> readSignals(Memory& memory, switchback::schema::RouterTable::Reader table, LabelBlock block,
+                               std::span<const Installer::Change> entries) {
+  checkCount("tunnels", table.getTunnels().size(), kMaxLsps);
+  checkCount("grants", table.getGrants().size(), 4 * kMaxLsps);
+  checkCount("rooms", table.getRooms().size(), kMaxLinks);
+  auto signals = makeOwned<SignalTable>(memory, memory);
+  SignalReader reader(memory, *signals, block, entries);
+  for (const auto tunnel : table.getTunnels()) reader.addTunnel(tunnel);
+  for (const auto grant : table.getGrants()) reader.addGrant(grant);
+  for (const auto room : table.getRooms()) reader.addRoom(room);
+  return signals;
+}
+
+}  // namespace swb

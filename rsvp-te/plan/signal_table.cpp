@@ -1,0 +1,118 @@
+#include "rsvp-te/plan/signal_table.h"
+
+#include "rsvp-te/plan/plan.h"
+#include "rsvp-te/topology/hops.h"
+#include "rsvp-te/topology/local_paths.h"
+
+namespace swb {
+namespace {
+
+class SignalTableMaker {
+ public:
+  SignalTableMaker(const Plan& plan, NodeId router, SignalTable& table)
+      : plan_(plan),
+        topology_(plan.topology()),
+        router_(router),
+        method_(plan.options().scheme == Scheme::facility ? rsvp::Method::facility : rsvp::Method::detour),
+        table_(table),
+        steps_(table.grants.get_allocator()),
+        protectors_(table.grants.get_allocator()) {}
+
+  void add(std::string_view name, const Lsp& lsp) {
+    const Route& route = lsp.outcome.routes.front();
+    if (lsp.head == router_) addTunnel(name, lsp, route);
+    firstGrant_ = table_.grants.size();
+    if (rsvp::Grant* grant = addGrant(name, lsp, route.primary())) {
+      const std::size_t hop = placeIn(route.primary());
+      grant->route = stepsOf(route.primary().subspan(hop));
+      if (const Backup* backup = route.backupOf(hop)) grant->backup = stepsOf(route.path(*backup));
+    }
+    // A bypass asks for no bandwidth, so only detours need grants.
+    if (method_ == rsvp::Method::facility) return;
+    for (const Backup& backup : route.backups) addGrant(name, lsp, route.path(backup));
+  }
+
+ private:
+  /// The hop that leaves this router, or the path's length.
+  [[nodiscard]] std::size_t placeIn(Path path) const {
+    return std::ranges::find(path, router_, [&](ArcId arc) { return topology_.graph().tail(arc); }) - path.begin();
+  }
+
+  [[nodiscard]] Address idOf(NodeId router) const {
+    const NodeSpec& node = topology_.node(router);
+    if (node.address == Address::none) throw InputError("router ", Quoted{node.name}, " has no address");
+    return node.address;
+  }
+
+  std::span<const rsvp::Step> stepsOf(Path path) {
+    findSteps(topology_, path, steps_);
+    return table_.keep(steps_);
+  }
+
+  void addTunnel(std::string_view name, const Lsp& lsp, const Route& route) {
+    protectors_.clear();
+    for (const Backup& backup : route.backups) {
+      protectors_.push_back(idOf(nodeAt(topology_, route.primary(), backup.leave)));
+    }
+    table_.tunnels.push_back({.name = table_.keep(name),
+                              .route = stepsOf(route.primary()),
+                              .protectors = table_.keep(protectors_),
+                              .bandwidth = route.bandwidth,
+                              .method = method_,
+                              .protectsNodes = plan_.options().nodeFailures,
+                              .affinity = lsp.request.affinity(),
+                              .bindingLabel = lsp.labels[0],
+                              .prefix = lsp.request.prefix(),
+                              .importance = static_cast<float>(lsp.request.revenue())});
+  }
+
+  /// Null if the path does not leave this router, or the LSP has a grant on that hop already.
+  rsvp::Grant* addGrant(std::string_view name, const Lsp& lsp, Path path) {
+    const std::size_t hop = placeIn(path);
+    if (hop == path.size()) return nullptr;
+    findSteps(topology_, path.subspan(hop, nextRouter(topology_, path, hop) - hop), steps_);
+    const Address next = steps_[0].entry;
+    if (std::ranges::count(std::span(table_.grants).subspan(firstGrant_), next, &rsvp::Grant::next) != 0) return nullptr;
+    return &table_.grants.emplace_back(rsvp::Grant{.head = idOf(lsp.head),
+                                                   .name = table_.keep(name),
+                                                   .next = next,
+                                                   .bandwidth = lsp.outcome.routes.front().bandwidth,
+                                                   .method = method_,
+                                                   .importance = static_cast<float>(lsp.request.revenue())});
+  }
+
+  const Plan& plan_;
+  const Topology& topology_;
+  NodeId router_;
+  rsvp::Method method_;
+  SignalTable& table_;
+  Vec<rsvp::Step> steps_;
+  Vec<Address> protectors_;
+  std::size_t firstGrant_ = 0;  // of the LSP in hand
+};
+
+}  // namespace
+
+void SignalTable::fill(const Plan& plan, NodeId router) {
+  if (plan.options().split) throw InputError("it splits LSPs");
+  if (switchesUpstream(plan.options().scheme)) throw InputError("RSVP has no backups that leave before the PLR");
+  SignalTableMaker maker(plan, router, *this);
+  for (const auto& [name, lsp] : plan.lsps()) {
+    if (lsp.carried()) maker.add(name, lsp);
+  }
+  const Topology& topology = plan.topology();
+  for (const ArcId arc : topology.graph().out(router)) {
+    Bandwidth room = plan.ledger().room(arc);
+    // Each router on a LAN gets an equal part of what can leave it.
+    if (const NodeId lan = topology.graph().head(arc); topology.isLan(lan)) {
+      const auto members = topology.graph().out(lan);
+      for (const ArcId last : members) {
+        if (last == reverseOf(arc)) continue;
+        room = std::min(room, Bandwidth(plan.ledger().room(last).bits() / (std::ssize(members) - 1)));
+      }
+    }
+    rooms.push_back({keep(topology.link(arc).name), room});
+  }
+}
+
+}  // namespace swb

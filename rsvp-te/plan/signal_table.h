@@ -1,0 +1,47 @@
+// One router's part of a plan whose LSPs are signalled.
+#pragma once
+
+#include <algorithm>
+
+#include "rsvp-te/signal/speaker.h"
+#include "solver-lite/graph.h"
+
+namespace swb {
+
+class Plan;
+
+/// It owns all that its views refer to, and each name is followed by a NUL.
+class SignalTable {
+ public:
+  struct LinkRoom {
+    std::string_view link;
+    Bandwidth bandwidth;
+  };
+
+  explicit SignalTable(Memory& memory) : kept_(&memory), tunnels(memory), grants(memory), rooms(memory) {}
+
+  /// Throws InputError if RSVP cannot express the plan.
+  void fill(const Plan& plan, NodeId router);
+
+  template <class T>
+  std::span<const T> keep(const Vec<T>& items) {
+    T* copy = Allocator<T>(kept_).allocate(items.size() + 1);
+    std::uninitialized_copy(items.begin(), items.end(), copy);
+    return {copy, items.size()};
+  }
+  std::string_view keep(std::string_view name) {
+    char* copy = Allocator<char>(kept_).allocate(name.size() + 1);
+    *std::ranges::copy(name, copy).out = '\0';
+    return {copy, name.size()};
+  }
+
+ private:
+  std::pmr::monotonic_buffer_resource kept_;
+
+ public:
+  Vec<rsvp::Tunnel> tunnels;
+  Vec<rsvp::Grant> grants;
+  Vec<LinkRoom> rooms;
+};
+
+}  // namespace swb
