@@ -1,9 +1,11 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
+pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
 find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
 
 add_library(swb_formats STATIC
+  formats/byte_stream.cpp
   formats/encoding.cpp
   formats/input.cpp
   formats/json_document.cpp
@@ -23,6 +25,11 @@ target_link_libraries(swb_formats PUBLIC switchback_static fmt::fmt PRIVATE ZLIB
 add_library(swb_mps STATIC formats/mps.cpp formats/mps_lines.cpp)
 target_link_libraries(swb_mps PUBLIC swb_formats)
 target_include_directories(swb_mps PUBLIC $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
+
+# Apart from swb_formats, so that only what handles captures needs libpcap.
+add_library(swb_capture STATIC formats/capture_reader.cpp formats/capture_writer.cpp formats/link_layer.cpp)
+target_link_libraries(swb_capture PUBLIC swb_formats PRIVATE PkgConfig::PCAP)
+target_include_directories(swb_capture PUBLIC $<TARGET_PROPERTY:swb_te,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_library(swb_lab STATIC
   lab/customers.cpp

@@ -1,6 +1,6 @@
 find_package(ZLIB REQUIRED)
 
-add_library(swb_tools_test_support STATIC networks.cpp process.cpp)
+add_library(swb_tools_test_support STATIC networks.cpp process.cpp tshark.cpp)
 target_link_libraries(swb_tools_test_support PUBLIC swb_formats swb_test_support)
 target_compile_definitions(swb_tools_test_support PRIVATE SWITCHBACK_COMMAND="$<TARGET_FILE:switchback_cli>")
 target_compile_options(swb_tools_test_support PRIVATE -O0)

@@ -76,6 +76,8 @@ Arguments withOptions(Arguments first, const std::string& options) {
   return first;
 }
 
+Outcome runProgram(Arguments arguments) { return run(std::move(arguments), "", ""); }
+
 Outcome runSwitchback(Arguments arguments, std::string_view input, const std::string& outputFile) {
   arguments.insert(arguments.begin(), SWITCHBACK_COMMAND);
   return run(std::move(arguments), input, outputFile);

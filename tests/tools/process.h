@@ -36,6 +36,9 @@ using Arguments = std::vector<std::string>;
 /// The words of `options`, after `first`.
 Arguments withOptions(Arguments first, const std::string& options);
 
+/// The first argument is the program's path.
+Outcome runProgram(Arguments arguments);
+
 /// Runs the built command. Its standard output goes to `outputFile` if that is given.
 Outcome runSwitchback(Arguments arguments, std::string_view input = "", const std::string& outputFile = "");
 
