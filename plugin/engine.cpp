@@ -18,7 +18,8 @@ Engine::Engine(HostMemory& memory, const swb_config& config)
       router_(nameOf(config.router), memory),
       backlog_(memory),
       installer_(router_.empty() ? nullptr : makeOwned<Installer>(memory, memory, config)),
-      signaller_(config.rsvp == nullptr ? nullptr : makeOwned<Signaller>(memory, memory, config, *installer_, backlog_)),
+      signaller_(config.rsvp == nullptr ? nullptr
+                                        : makeOwned<Signaller>(memory, memory, config, *installer_, backlog_)),
       dropped_(memory),
       weakenedVpns_(memory),
       path_(kUsualPathLimit, memory),

@@ -35,7 +35,8 @@ void Installer::dropSignalledOrphans() noexcept {
 }
 
 bool Installer::isSound(shim::Key key) const {
-  return isSignalled(key) && kernel_.sharing.status(key).state == shim::State::Installed && backupTroubleOf(key).empty();
+  return isSignalled(key) && kernel_.sharing.status(key).state == shim::State::Installed &&
+         backupTroubleOf(key).empty();
 }
 
 }  // namespace swb

@@ -131,7 +131,7 @@ MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
                               node.getOverload(),
                               node.getExplicitNull(),
                               {node.getFirstLabel(), node.getLabelCount()},
-parseAddress(place, "address", viewOf(node.getAddress()))});
+                              parseAddress(place, "address", viewOf(node.getAddress()))});
   }
   for (const auto link : links) {
     const Place place{"links", buffers_.links.size(), viewOf(link.getName())};

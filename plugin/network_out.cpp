@@ -20,11 +20,10 @@ void measureTopology(const Topology& topology, Size& size) {
 }
 
 void writeTopology(const Topology& topology, NetworkOut whole) {
-  storeEach(topology.nodes(), whole.initNodes(count(topology.nodes().size())),
-            [](const NodeSpec& node, auto out) {
-writeNode(node, out);
-if (node.address != Address::none) out.setAddress(textOf(Text().add(Dotted{node.address}).view()));
-});
+  storeEach(topology.nodes(), whole.initNodes(count(topology.nodes().size())), [](const NodeSpec& node, auto out) {
+    writeNode(node, out);
+    if (node.address != Address::none) out.setAddress(textOf(Text().add(Dotted{node.address}).view()));
+  });
   storeEach(topology.links(), whole.initLinks(count(topology.links().size())), [](const LinkSpec& link, auto out) {
     writeLinkTerms(link, out);
     out.setA(textOf(link.a));

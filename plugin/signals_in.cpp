@@ -13,7 +13,13 @@ constexpr std::size_t kMaxSteps = 255;
 class SignalReader {
  public:
   SignalReader(Memory& memory, SignalTable& table, LabelBlock block, std::span<const Installer::Change> entries)
-      : table_(table), block_(block), entries_(entries), steps_(memory), routers_(memory), names_(memory), keys_(memory) {}
+      : table_(table),
+        block_(block),
+        entries_(entries),
+        steps_(memory),
+        routers_(memory),
+        names_(memory),
+        keys_(memory) {}
 
   void addTunnel(switchback::schema::Tunnel::Reader in) {
     const Place place{"tunnels", table_.tunnels.size(), viewOf(in.getName())};
@@ -70,7 +76,8 @@ class SignalReader {
   std::span<const rsvp::Step> stepsOf(const Place& place, capnp::List<switchback::schema::Step>::Reader list) {
     if (list.size() > kMaxSteps) throw InputError(place, "a route has over ", kMaxSteps, " hops");
     steps_.clear();
-    for (const auto step : list) steps_.push_back({addressOf(place, step.getEntry()), addressOf(place, step.getRouter())});
+    for (const auto step : list)
+      steps_.push_back({addressOf(place, step.getEntry()), addressOf(place, step.getRouter())});
     return table_.keep(steps_);
   }
 

@@ -63,10 +63,11 @@ void measureSignals(const SignalTable& signals, Size& size) {
 void writeSignals(const SignalTable& signals, switchback::schema::RouterTable::Builder out) {
   storeEach(signals.tunnels, out.initTunnels(count(signals.tunnels.size())), writeTunnel);
   storeEach(signals.grants, out.initGrants(count(signals.grants.size())), writeGrant);
-  storeEach(signals.rooms, out.initRooms(count(signals.rooms.size())), [](const SignalTable::LinkRoom& room, auto each) {
-    each.setLink(textOf(room.link));
-    each.setBandwidth(room.bandwidth.mbps());
-  });
+  storeEach(signals.rooms, out.initRooms(count(signals.rooms.size())),
+            [](const SignalTable::LinkRoom& room, auto each) {
+              each.setLink(textOf(room.link));
+              each.setBandwidth(room.bandwidth.mbps());
+            });
 }
 
 }  // namespace swb

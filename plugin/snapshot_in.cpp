@@ -25,7 +25,7 @@ SharedTopology readStoredTopology(Memory& memory, stored::Topology::Reader in) {
                            node.getOverload(),
                            node.getExplicitNull(),
                            {node.getFirstLabel(), node.getLabelCount()},
-Address{node.getAddress()}});
+                           Address{node.getAddress()}});
   }
   const auto nameAt = [&](std::uint32_t node) {
     return specs.nodes[checkedId<std::size_t>("node", node, specs.nodes.size())].name;
@@ -44,8 +44,8 @@ Address{node.getAddress()}});
                            .oneSided = link.getOneSided(),
                            .cost = link.getCost(),
                            .utilization = link.getUtilization(),
-.aAddress = Address{link.getAAddress()},
-.bAddress = Address{link.getBAddress()}});
+                           .aAddress = Address{link.getAAddress()},
+                           .bAddress = Address{link.getBAddress()}});
   }
   // Their places are then their ids.
   if (!std::ranges::is_sorted(specs.nodes, {}, &NodeSpec::name) ||

@@ -52,18 +52,18 @@ LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
   const bool priced = (link.flags & SWB_LINK_HAS_COST) != 0;
   const bool asymmetric = (link.flags & SWB_LINK_ASYMMETRIC) != 0;
   LinkSpec spec{nameOf(link.name),
-          nameOf(link.a),
-          nameOf(link.b),
-          link.capacity,
-          asymmetric ? link.reverse_capacity : link.capacity,
-          link.metric,
-          asymmetric ? link.reverse_metric : link.metric,
-          readNames("srlgs", link.srlgs, link.srlg_count, srlgs),
-          link.admin_groups,
-          (link.flags & kOneSided) != 0,
-          false,
-          priced ? link.cost : 1,
-          priced ? link.utilization : 1};
+                nameOf(link.a),
+                nameOf(link.b),
+                link.capacity,
+                asymmetric ? link.reverse_capacity : link.capacity,
+                link.metric,
+                asymmetric ? link.reverse_metric : link.metric,
+                readNames("srlgs", link.srlgs, link.srlg_count, srlgs),
+                link.admin_groups,
+                (link.flags & kOneSided) != 0,
+                false,
+                priced ? link.cost : 1,
+                priced ? link.utilization : 1};
   spec.aAddress = addressOf(link.a_address);
   spec.bAddress = addressOf(link.b_address);
   return spec;

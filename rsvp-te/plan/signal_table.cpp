@@ -72,7 +72,8 @@ class SignalTableMaker {
     if (hop == path.size()) return nullptr;
     findSteps(topology_, path.subspan(hop, nextRouter(topology_, path, hop) - hop), steps_);
     const Address next = steps_[0].entry;
-    if (std::ranges::count(std::span(table_.grants).subspan(firstGrant_), next, &rsvp::Grant::next) != 0) return nullptr;
+    if (std::ranges::count(std::span(table_.grants).subspan(firstGrant_), next, &rsvp::Grant::next) != 0)
+      return nullptr;
     return &table_.grants.emplace_back(rsvp::Grant{.head = idOf(lsp.head),
                                                    .name = table_.keep(name),
                                                    .next = next,

@@ -15,6 +15,7 @@
 #include "tests/support/shared_files.h"
 
 namespace swb::test {
+namespace {
 
 Outcome run(Arguments arguments, std::string_view input, const std::string& outputFile) {
   const Scratch scratch;
@@ -45,6 +46,8 @@ Outcome run(Arguments arguments, std::string_view input, const std::string& outp
   return outcome;
 }
 
+}  // namespace
+
 Scratch::Scratch() {
   std::string pattern = std::filesystem::temp_directory_path() / "switchback-test-XXXXXX";
   if (mkdtemp(pattern.data()) == nullptr) throw std::system_error(errno, std::generic_category(), pattern);
@@ -72,6 +75,8 @@ Arguments withOptions(Arguments first, const std::string& options) {
   for (std::string word; words >> word;) first.push_back(word);
   return first;
 }
+
+Outcome runProgram(Arguments arguments) { return run(std::move(arguments), "", ""); }
 
 Outcome runSwitchback(Arguments arguments, std::string_view input, const std::string& outputFile) {
   arguments.insert(arguments.begin(), SWITCHBACK_COMMAND);

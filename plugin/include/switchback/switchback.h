@@ -530,9 +530,9 @@ typedef struct swb_packet {
   const void* data; /* a whole IPv4 packet */
   size_t bytes;
   uint32_t flags;
-  uint32_t ifindex;    /* send it on this device to `next_hop`, whatever its destination; with 0, route it */
+  uint32_t ifindex; /* send it on this device to `next_hop`, whatever its destination; with 0, route it */
   uint8_t next_hop[4];
-  uint32_t label;      /* with SWB_PACKET_LABELLED, push this: it leads through a bypass */
+  uint32_t label; /* with SWB_PACKET_LABELLED, push this: it leads through a bypass */
 } swb_packet;
 
 typedef struct swb_rsvp_key {

@@ -81,12 +81,12 @@ TEST_F(DaemonFiles, ADryRunSaysWhatToChangeAndChangesNothing) {
 }
 
 TEST(DaemonCommand, ChecksTheExampleAndRefusesBadUsage) {
-  const Outcome example = run({SWITCHBACKD_COMMAND, "--dry-run", "--config", SWITCHBACKD_EXAMPLE});
+  const Outcome example = runProgram({SWITCHBACKD_COMMAND, "--dry-run", "--config", SWITCHBACKD_EXAMPLE});
   EXPECT_EQ(example.status, 1) << example.err;
   EXPECT_THAT(example.out, HasSubstr("there is no device"));
   EXPECT_THAT(example.out, testing::Not(HasSubstr("  add ")));
-  EXPECT_EQ(run({SWITCHBACKD_COMMAND, "--dry-run", "extra"}).status, 2);
-  EXPECT_EQ(run({SWITCHBACKD_COMMAND, "--wet"}).status, 2);
+  EXPECT_EQ(runProgram({SWITCHBACKD_COMMAND, "--dry-run", "extra"}).status, 2);
+  EXPECT_EQ(runProgram({SWITCHBACKD_COMMAND, "--wet"}).status, 2);
 }
 
 TEST(StateFile, HasTheDocumentedChecksum) {
