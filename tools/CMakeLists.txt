@@ -27,7 +27,9 @@ target_link_libraries(swb_mps PUBLIC swb_formats)
 target_include_directories(swb_mps PUBLIC $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
 
 # Apart from swb_formats, so that only what handles captures needs libpcap.
-add_library(swb_capture STATIC formats/capture_reader.cpp formats/capture_writer.cpp formats/link_layer.cpp)
+add_library(swb_capture STATIC
+  formats/capture_reader.cpp formats/capture_writer.cpp formats/link_layer.cpp formats/rsvp_capture.cpp
+  formats/rsvp_json.cpp)
 target_link_libraries(swb_capture PUBLIC swb_formats PRIVATE PkgConfig::PCAP)
 target_include_directories(swb_capture PUBLIC $<TARGET_PROPERTY:swb_te,INTERFACE_INCLUDE_DIRECTORIES>)
 
@@ -46,9 +48,9 @@ target_include_directories(swb_lab PRIVATE $<TARGET_PROPERTY:swb_solver,INTERFAC
 
 add_executable(switchback_cli
   cli/admit.cpp cli/common.cpp cli/design.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/protect.cpp
-  cli/verify.cpp)
+  cli/rsvp.cpp cli/verify.cpp)
 set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
-target_link_libraries(switchback_cli PRIVATE swb_lab swb_mps CLI11::CLI11)
+target_link_libraries(switchback_cli PRIVATE swb_capture swb_lab swb_mps CLI11::CLI11)
 target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
 # It only parses arguments, and optimising CLI11 takes longer than compiling any other file.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,5 +1,6 @@
 #include "rsvp-te/wire/message.h"
 
+#include <algorithm>
 #include <array>
 
 namespace swb::rsvp {
@@ -10,7 +11,8 @@ constexpr std::uint8_t kEndOfOptions = 0;
 constexpr std::uint8_t kNoOperation = 1;
 constexpr std::uint8_t kRouterAlertOption = 148;
 constexpr std::uint16_t kDontFragment = 0x4000;
-constexpr std::uint16_t kMoreFragmentsAndOffset = 0x3fff;
+constexpr std::uint16_t kMoreFragments = 0x2000;
+constexpr std::uint16_t kFragmentOffset = 0x1fff;
 
 Fault parseIpOptions(Bytes options, IpHeader& header) {
   while (!options.empty() && options[0] != kEndOfOptions) {
@@ -81,18 +83,21 @@ Fault parsePacket(Bytes bytes, Packet& packet) {
   if (!bytes.empty() && bytes[0] >> 4 != 4) return Fault::notIpv4;
   if (bytes.size() < kIpHeaderBytes) return Fault::packetTruncated;
   if (bytes[9] != kIpProtocol) return Fault::notRsvp;
-  const std::size_t headerSize = std::size_t{bytes[0] & 15U} * 4;
-  const std::size_t size = load16(bytes, 2);
-  if (headerSize < kIpHeaderBytes || size < headerSize) return Fault::badIpLength;
-  if (size > bytes.size()) return Fault::packetTruncated;
-  if ((load16(bytes, 6) & kMoreFragmentsAndOffset) != 0) return Fault::fragment;
   packet.header = {.source = loadAddress(bytes, 12),
                    .destination = loadAddress(bytes, 16),
                    .ttl = bytes[8],
                    .tos = bytes[1],
                    .id = load16(bytes, 4),
                    .dontFragment = (load16(bytes, 6) & kDontFragment) != 0};
-  packet.payload = bytes.subspan(headerSize, size - headerSize);
+  packet.payload = {};
+  const std::size_t headerSize = std::size_t{bytes[0] & 15U} * 4;
+  const std::size_t size = load16(bytes, 2);
+  if (headerSize < kIpHeaderBytes || size < headerSize) return Fault::badIpLength;
+  if (headerSize > bytes.size()) return Fault::packetTruncated;
+  if ((load16(bytes, 6) & kFragmentOffset) != 0) return Fault::fragment;
+  packet.payload = bytes.first(std::min(size, bytes.size())).subspan(headerSize);
+  if ((load16(bytes, 6) & kMoreFragments) != 0) return Fault::fragment;
+  if (size > bytes.size()) return Fault::packetTruncated;
   const Bytes header = bytes.first(headerSize);
   if (const Fault fault = parseIpOptions(header.subspan(kIpHeaderBytes), packet.header); fault != Fault::none)
     return fault;

@@ -34,7 +34,8 @@ struct Packet {
   Bytes payload;  ///< Without the link's padding.
 };
 
-/// After Fault::badIpChecksum, which is checked last, `packet` is whole.
+/// After Fault::badIpChecksum, which is checked last, `packet` is whole. After another fault in an RSVP packet of at
+/// least 20 bytes, it has the fixed part of the header and as much of the payload's start as there is.
 Fault parsePacket(Bytes bytes, Packet& packet);
 std::size_t beginPacket(Writer& out, const IpHeader& header);
 void endPacket(Writer& out, std::size_t start);

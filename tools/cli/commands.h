@@ -44,6 +44,7 @@ ExitStatus runAdmit(const PlanArguments& arguments, Output& out);
 ExitStatus runDesign(const PlanArguments& arguments, Output& out);
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out);
+ExitStatus runRsvpDecode(const std::string& path, bool json, Output& out);
 ExitStatus runLp(const std::string& path, bool json, Output& out);
 
 }  // namespace swb::tools

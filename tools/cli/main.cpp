@@ -209,6 +209,13 @@ ExitStatus run(int argc, char** argv, Output& out) {
   lp.add_option("FILE", mps, "Fixed or free MPS, which may be gzipped, or - for standard input")->required();
   lp.add_flag("--json", plan.json, "Print one JSON value in place of the summary");
 
+  std::string capture;
+  CLI::App& decode = *app.add_subcommand("rsvp", "Work with RSVP messages")
+                          ->require_subcommand(1)
+                          ->add_subcommand("decode", "List the RSVP messages in a capture");
+  decode.add_option("CAPTURE", capture, "pcap or pcapng, which may be gzipped, or - for standard input")->required();
+  decode.add_flag("--json", plan.json, "Print one JSON value in place of the summary");
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -232,6 +239,7 @@ ExitStatus run(int argc, char** argv, Output& out) {
   if (design.parsed()) return runDesign(plan, out);
   applyLabChoice(choice, plan);
   if (lab.parsed()) return runLab(plan, trace, out);
+  if (decode.parsed()) return runRsvpDecode(capture, plan.json, out);
   if (lp.parsed()) return runLp(mps, plan.json, out);
   std::fputs(app.help().c_str(), stderr);
   return ExitStatus::BadInput;
