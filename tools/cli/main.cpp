@@ -246,6 +246,13 @@ ExitStatus run(int argc, char** argv, Output& out) {
   lp.add_option("FILE", mps, "Fixed or free MPS, which may be gzipped, or - for standard input")->required();
   lp.add_flag("--json", plan.json, "Print one JSON value in place of the summary");
 
+  std::string capture;
+  CLI::App& decode = *app.add_subcommand("rsvp", "Work with RSVP messages")
+                          ->require_subcommand(1)
+                          ->add_subcommand("decode", "List the RSVP messages in a capture");
+  decode.add_option("CAPTURE", capture, "pcap or pcapng, which may be gzipped, or - for standard input")->required();
+  decode.add_flag("--json", plan.json, "Print one JSON value in place of the summary");
+
   ControlArguments control;
   const CLI::App& show = addShow(app, control);
   const CLI::App& tell = addTell(app, control);
@@ -273,6 +280,7 @@ ExitStatus run(int argc, char** argv, Output& out) {
   if (design.parsed()) return runDesign(plan, out);
   applyLabChoice(choice, plan);
   if (lab.parsed()) return runLab(plan, trace, out);
+  if (decode.parsed()) return runRsvpDecode(capture, plan.json, out);
   if (lp.parsed()) return runLp(mps, plan.json, out);
   if (show.parsed()) return runShow(control, out);
   if (tell.parsed()) return runTell(control, out);
