@@ -115,6 +115,7 @@ enum Topic {
   labels @3;
   hops @4;
   counters @5;
+  sessions @6;
 }
 
 struct Report {
@@ -125,6 +126,7 @@ struct Report {
   labels @3 :Core.RouterTable;
   routers @4 :List(RouterState);  # For hops, and with the labels that router alone.
   counters @5 :Counters;
+  sessions @6 :Core.Sessions;
 }
 
 struct Events {
@@ -150,5 +152,9 @@ struct Events {
     lspDropped @7;
     vpnDropped @8;
     vpnExposed @9;
+    tunnelUp @10;
+    tunnelDown @11;
+    tunnelRepaired @12;
+    lspPreempted @13;
   }
 }

@@ -158,6 +158,7 @@ CLI::App& addShow(CLI::App& app, ControlArguments& arguments) {
   show.add("bypasses", "Each bypass and detour, and what it stands in for");
   show.add("labels", "The router's forwarding entries").add_option("ROUTER", arguments.router, "On a planner: whose");
   show.add("hops", "Each next hop, and the settings to change");
+  show.add("sessions", "The router's RSVP state");
   show.add("counters", "Repairs, admissions, entries and memory");
   show.add("events", "The latest events").add_flag("-f,--follow", arguments.follow, "Keep printing them as they come");
   for (CLI::App* topic : show.command().get_subcommands({})) topic->add_flag("--json", arguments.json, "Print JSON");

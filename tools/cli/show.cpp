@@ -143,11 +143,33 @@ Rows counterRows(schema::Report::Reader report) {
   return rows;
 }
 
+std::string protectionText(uint8_t flags) {
+  if ((flags & 1) == 0) return "";
+  return fmt::format("{}{}{}", (flags & 8) != 0 ? "node" : "link", (flags & 4) != 0 ? ", bandwidth" : "",
+                     (flags & 2) != 0 ? ", in use" : "");
+}
+
+Rows sessionRows(schema::Report::Reader report) {
+  Rows rows{{"NAME", "ROLE", "KIND", "FROM", "TO", "TUNNEL", "STATE", "MBIT/S", "IN", "OUT", "LINK", "PROTECTION"}};
+  const auto labelText = [](int32_t label) { return label < 0 ? "" : std::to_string(label); };
+  for (const auto each : report.getSessions().getSessions()) {
+    rows.push_back({each.getName(), nameOf(each.getRole()), nameOf(each.getKind()), each.getSender(),
+                    each.getEndpoint(), fmt::format("{}.{}", each.getTunnelId(), each.getLspId()),
+                    each.getUp() ? "up" : "down", rateText(each.getBandwidth()), labelText(each.getInLabel()),
+                    labelText(each.getOutLabel()), each.getLink(), protectionText(each.getProtection())});
+  }
+  return rows;
+}
+
 }  // namespace
 
 void printReport(schema::Topic topic, schema::Report::Reader report, Output& out) {
-  constexpr std::array kByTopic{lspRows, vpnRows, bypassRows, labelRows, hopRows, counterRows};
+  constexpr std::array kByTopic{lspRows, vpnRows, bypassRows, labelRows, hopRows, counterRows, sessionRows};
   printColumns(kByTopic.at(static_cast<std::size_t>(topic))(report), out);
+  if (const auto rsvp = report.getSessions(); report.hasSessions()) {
+    out.line("Messages: {} sent, {} received, {} malformed, {} unauthentic, {} over a limit.", rsvp.getSent(),
+             rsvp.getReceived(), rsvp.getMalformed(), rsvp.getUnauthentic(), rsvp.getOverLimit());
+  }
   for (const auto router : report.getRouters()) {
     for (const auto fault : router.getFaults()) out.line("{}: {}", view(router.getName()), view(fault));
   }
@@ -159,7 +181,7 @@ void printEvent(schema::Events::Event::Reader event, Output& out) {
   std::tm parts{};
   std::array<char, 32> time{};
   if (gmtime_r(&seconds, &parts) != nullptr) std::strftime(time.data(), time.size(), "%FT%T", &parts);
-  out.line("{}.{:03}Z  {:<11}  {}", time.data(), milliseconds % 1000, nameOf(event.getType()), view(event.getText()));
+  out.line("{}.{:03}Z  {:<14}  {}", time.data(), milliseconds % 1000, nameOf(event.getType()), view(event.getText()));
 }
 
 }  // namespace swb::tools

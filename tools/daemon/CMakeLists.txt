@@ -1,3 +1,5 @@
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+
 set(schemas ${PROJECT_SOURCE_DIR}/plugin/schema)
 
 set(CAPNPC_SRC_PREFIX ${schemas})
@@ -35,11 +37,12 @@ add_library(swb_daemon STATIC
   planner_calls.cpp
   reports.cpp
   router.cpp
+  rsvp_host.cpp
   server.cpp
   service.cpp
   state_file.cpp)
 target_include_directories(swb_daemon SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated/switchback)
-target_link_libraries(swb_daemon PUBLIC swb_control Boost::headers Threads::Threads)
+target_link_libraries(swb_daemon PUBLIC swb_control Boost::headers Threads::Threads PRIVATE OpenSSL::Crypto)
 # KJ's headers take longer to compile than any of these files.
 set_target_properties(swb_control swb_daemon PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 

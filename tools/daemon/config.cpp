@@ -20,6 +20,7 @@ namespace {
 using tools::JsonValue;
 
 constexpr std::size_t kMaxConfigBytes = std::size_t{16} << 20;
+constexpr std::size_t kMaxSecretBytes = 4096;
 constexpr uint32_t kTopLabel = 1'048'574;  // the highest that Linux can take
 constexpr uint32_t kHourMs = 3'600'000;
 
@@ -44,6 +45,8 @@ class ConfigCheck {
     config_.setStateFolder(resolve(root, "stateFolder", config_.getStateFolder()));
     checkLabels(root, "firstLabel", config_.getFirstLabel(), "labelCount", config_.getLabelCount());
     if (config_.hasRouter()) checkRouter(at(root, "router"), config_.getRouter());
+    if (config_.asReader().getRouter().hasRsvp())
+      checkRsvp(at(at(root, "router"), "rsvp"), config_.getRouter().getRsvp());
     if (config_.hasPlanner()) checkPlanner(at(root, "planner"), config_.getPlanner());
   }
 
@@ -88,6 +91,54 @@ class ConfigCheck {
     return path;
   }
 
+  void checkAddress(const JsonValue& object, const char* key, capnp::Text::Reader text) const {
+    if (parseIpv4(text.cStr()) == Ipv4{})
+      document_.fail(at(object, key), "expected an IPv4 address, such as 192.0.2.1");
+  }
+
+  void checkApart(const JsonValue& place, uint32_t first, uint32_t count, uint32_t otherFirst,
+                  uint32_t otherCount) const {
+    if (first < otherFirst + otherCount && otherFirst < first + count) {
+      document_.fail(place, fmt::format("these labels overlap those from {}", otherFirst));
+    }
+  }
+
+  void checkKey(const JsonValue& object, files::Rsvp::Key::Builder key) const {
+    require(object, {"id", "secretFile"});
+    if (key.getId() >> 48 != 0) document_.fail(at(object, "id"), "it has over 48 bits");
+    if (key.hasPeer()) checkAddress(object, "peer", key.getPeer());
+    std::string secret = tools::readInput(resolve(object, "secretFile", key.getSecretFile()), kMaxSecretBytes).text;
+    secret.erase(secret.find_last_not_of("\r\n") + 1);
+    if (secret.empty()) document_.fail(at(object, "secretFile"), "the file is empty");
+    key.setSecret({reinterpret_cast<const kj::byte*>(secret.data()), secret.size()});
+  }
+
+  void checkRsvp(const JsonValue& object, files::Rsvp::Builder rsvp) const {
+    const auto config = config_.asReader();
+    const auto router = config.getRouter();
+    require(object, {"routerId"});
+    checkAddress(object, "routerId", rsvp.getRouterId());
+    if (rsvp.hasNetwork()) rsvp.setNetwork(resolve(object, "network", rsvp.getNetwork()));
+    checkLabels(object, "firstLabel", rsvp.getFirstLabel(), "labelCount", rsvp.getLabelCount());
+    const JsonValue& labels = at(object, "firstLabel");
+    checkApart(labels, rsvp.getFirstLabel(), rsvp.getLabelCount(), config.getFirstLabel(), config.getLabelCount());
+    if (router.getRepair() == files::Router::Repair::TWO_STAGE) {
+      checkApart(labels, rsvp.getFirstLabel(), rsvp.getLabelCount(), router.getFirstPrivateLabel(),
+                 router.getPrivateLabelCount());
+    }
+    checkRange(object, "refreshMs", rsvp.getRefreshMs(), 100, kHourMs);
+    checkRange(object, "helloMs", rsvp.getHelloMs(), 0, kHourMs);
+    checkRange(object, "maxLspsPerNeighbor", rsvp.getMaxLspsPerNeighbor(), 1, UINT32_MAX);
+    checkRange(object, "maxMessagesPerSecond", rsvp.getMaxMessagesPerSecond(), 1, UINT32_MAX);
+    std::set<uint64_t> ids;
+    const JsonValue* item = at(object, "keys").first();
+    for (auto key : rsvp.getKeys()) {
+      checkKey(*item, key);
+      if (!ids.insert(key.getId()).second) document_.fail(at(*item, "id"), "an earlier key has the same id");
+      item = item->next();
+    }
+  }
+
   void checkRouter(const JsonValue& object, files::Router::Reader router) const {
     require(object, {"name", "nextHops"});
     checkRange(object, "holdDownMs", router.getHoldDownMs(), 0, kHourMs);
@@ -99,17 +150,16 @@ class ConfigCheck {
       const uint32_t count = router.getPrivateLabelCount();
       checkLabels(object, "firstPrivateLabel", first, "privateLabelCount", count);
       const auto config = config_.asReader();
-      if (first < config.getFirstLabel() + config.getLabelCount() && config.getFirstLabel() < first + count) {
-        document_.fail(at(object, "firstPrivateLabel"), "the private labels overlap those from firstLabel");
-      }
+      checkApart(at(object, "firstPrivateLabel"), first, count, config.getFirstLabel(), config.getLabelCount());
     }
     Hops seen;
     const JsonValue* item = at(object, "nextHops").first();
     for (const auto hop : router.getNextHops()) {
       require(*item, {"link", "neighbor", "device", "address"});
-      const auto address = parseIpv4(hop.getAddress().cStr());
-      if (!address || *address == std::array<uint8_t, 4>{}) {
-        document_.fail(at(*item, "address"), "expected the neighbour's IPv4 address, such as 192.0.2.1");
+      checkAddress(*item, "address", hop.getAddress());
+      if (hop.hasLocalAddress()) checkAddress(*item, "localAddress", hop.getLocalAddress());
+      if (hop.getBandwidth() < 0 || hop.getBandwidth() > 1e9) {
+        document_.fail(at(*item, "bandwidth"), "expected from 0 to 1e9 Mbit/s");
       }
       const std::string_view device = view(hop.getDevice());
       if (device.size() >= IFNAMSIZ || device == "." || device == ".." ||
@@ -147,6 +197,9 @@ class ConfigCheck {
   // The library knows which options go together.
   void checkOptions(const JsonValue& object, files::Options::Reader options) const {
     if (options.hasVpns()) checkRange(at(object, "vpns"), "maxPaths", options.getVpns().getMaxPaths(), 1, 16);
+    if (options.getRsvp() && (options.getSplit() || options.getScheme() == "gr" || options.getScheme() == "ur")) {
+      document_.fail(at(object, "rsvp"), "RSVP cannot signal split LSPs, or the schemes gr and ur");
+    }
     try {
       scratchEngine().startPlan(PlanOptions(options).with(0));
     } catch (const std::exception& error) {
@@ -171,13 +224,15 @@ Frozen<switchback::schema::Network> readNetwork(const std::string& path, const t
 
 Settings readSettings(const std::string& path, const tools::Warn& warn) {
   const tools::JsonDocument document(tools::readInput(path, kMaxConfigBytes));
-  Settings settings{path, {}, {}};
+  Settings settings{path, {}, {}, {}};
   settings.config = Frozen<files::Config>::build([&](files::Config::Builder config) {
     tools::readJson(document, config, warn);
     ConfigCheck(document, path, config).run();
   });
   const auto planner = settings.config->getPlanner();
   if (planner.hasNetwork()) settings.network = readNetwork(planner.getNetwork(), warn);
+  const auto rsvp = settings.config->getRouter().getRsvp();
+  settings.teDatabase = rsvp.hasNetwork() ? readNetwork(rsvp.getNetwork(), warn) : settings.network;
   return settings;
 }
 
@@ -193,11 +248,13 @@ void checkReloadable(const Settings& running, const Settings& next) {
   keep(x.hasRouter() == y.hasRouter() && x.hasPlanner() == y.hasPlanner(), "role");
   keep(x.getRouter().getName() == y.getRouter().getName(), "the router's name");
   keep(x.getRouter().getRouteProtocol() == y.getRouter().getRouteProtocol(), "routeProtocol");
+  const bool signals = x.getRouter().hasRsvp() || y.getRouter().hasRsvp();
+  keep(!signals || same(x.getRouter(), y.getRouter()), "a router that speaks RSVP");
 }
 
-std::optional<std::array<uint8_t, 4>> parseIpv4(const char* text) {
-  std::array<uint8_t, 4> address{};
-  return inet_pton(AF_INET, text, address.data()) == 1 ? std::optional(address) : std::nullopt;
+Ipv4 parseIpv4(const char* text) {
+  Ipv4 address{};
+  return inet_pton(AF_INET, text, address.data()) == 1 ? address : Ipv4{};
 }
 
 PlanOptions::PlanOptions(files::Options::Reader options) {

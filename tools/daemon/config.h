@@ -18,6 +18,8 @@ struct Settings {
   /// With the defaults filled in, paths absolute, and the daemon's own router among the planner's.
   Frozen<files::Config> config;
   Frozen<switchback::schema::Network> network;
+  /// In which the router's RSVP finds paths.
+  Frozen<switchback::schema::Network> teDatabase;
 };
 
 /// Throws InputError.
@@ -26,7 +28,9 @@ Settings readSettings(const std::string& path, const tools::Warn& warn);
 /// Throws unless a running daemon can go from one to the other.
 void checkReloadable(const Settings& running, const Settings& next);
 
-std::optional<std::array<uint8_t, 4>> parseIpv4(const char* text);
+using Ipv4 = std::array<uint8_t, 4>;
+/// 0.0.0.0 if it is no address.
+Ipv4 parseIpv4(const char* text);
 
 /// The options of the configuration as the library takes them.
 class PlanOptions {

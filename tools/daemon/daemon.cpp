@@ -17,7 +17,7 @@ Daemon::Daemon(const std::string& configFile, Machine& machine)
   if (config.hasPlanner()) planner_ = std::make_unique<Planner>(settings_, journal_);
   const int socket = listener_.emplace(config.getSocket(), config.getSocketGroup()).fd();
   if (config.hasRouter()) {
-    router_ = std::make_unique<Router>(settings_.config, stored, machine, journal_, serverMail_.bell());
+    router_ = std::make_unique<Router>(settings_, stored, machine, journal_, serverMail_.bell());
   }
   journal_.note(fmt::format("listening on {}", view(config.getSocket())));
   server_ = std::make_unique<Server>(
@@ -58,7 +58,7 @@ void Daemon::await(const std::function<void(const Reply&)>& start) {
 void Daemon::reloadNow() {
   const Settings next = readSettings(settings_.path, [this](const std::string& text) { journal_.warn(text); });
   checkReloadable(settings_, next);
-  if (router_) await([&](const Reply& reply) { router_->reconfigure(next.config, reply); });
+  if (router_) await([&](const Reply& reply) { router_->reconfigure(next, reply); });
   if (planner_) await([&](const Reply& reply) { planner_->reconfigure(next, reply); });
 }
 

@@ -51,8 +51,9 @@ void tryPlanner(const Settings& settings, Faults& faults, tools::Output& out) {
   std::set<std::string> listed;
   for (const auto peer : config.getPlanner().getRouters()) listed.insert(peer.getName());
   for (const auto& [name, table] : keeper.tables()) {
-    if (table->getEntries().size() == 0) continue;
-    out.line("  {}: {} entries", name, table->getEntries().size());
+    if (table->getEntries().size() + table->getRooms().size() == 0) continue;
+    out.line("  {}: entries {}{}", name, table->getEntries().size(),
+             table->hasRooms() ? fmt::format(", tunnels {}", table->getTunnels().size()) : "");
     if (!listed.contains(name)) faults.push_back(fmt::format(R"(add "{}" to the planner's routers)", name));
     if (name == view(config.getRouter().getName())) checkNextHops(config.getRouter(), *table, faults);
   }

@@ -27,17 +27,46 @@ struct Router {
   payloadMtu @6 :UInt32 = 1500;
   firstPrivateLabel @7 :UInt32 = 99000;
   privateLabelCount @8 :UInt32 = 1000;
+  rsvp @9 :Rsvp;
 
   struct NextHop {
     link @0 :Text;
     neighbor @1 :Text;
     device @2 :Text;
     address @3 :Text;
+    localAddress @4 :Text;
+    bandwidth @5 :Float64;
   }
   enum Repair {
     batch @0;
     twoStage @1;
     gate @2;
+  }
+}
+
+struct Rsvp {
+  routerId @0 :Text;
+  network @1 :Text;
+  firstLabel @2 :UInt32 = 200000;
+  labelCount @3 :UInt32 = 100000;
+  refreshMs @4 :UInt32 = 30000;
+  helloMs @5 :UInt32 = 1000;
+  refreshReduction @6 :Bool = true;
+  maxLspsPerNeighbor @7 :UInt32 = 100000;
+  maxMessagesPerSecond @8 :UInt32 = 100000;
+  keys @9 :List(Key);
+
+  struct Key {
+    id @0 :UInt64;
+    peer @1 :Text;
+    hash @2 :Hash;
+    secretFile @3 :Text;
+    secret @4 :Data;  # Read from that file.
+  }
+  enum Hash {
+    md5 @0;
+    sha1 @1;
+    sha256 @2;
   }
 }
 
@@ -65,6 +94,7 @@ struct Options {
   effort @8 :UInt32;
   vpns @9 :Vpns;
   design @10 :Design;
+  rsvp @11 :Bool;
 
   struct Vpns {
     policy @0 :Text = "links";

@@ -26,7 +26,9 @@ void addFailures(const std::string& router, schema::RouterTable::Reader table, s
     const std::string key = keyOf(failure);
     const std::string why = fmt::format(R"(router "{}": entry {}: {})", router, key, view(failure.getCause()));
     const schema::Entry::Reader entry = entries[key];
-    if (entry.hasLsp()) {
+    if (failure.hasLsp()) {
+      doubts.lsps.emplace(failure.getLsp(), failure.getCause());
+    } else if (entry.hasLsp()) {
       doubts.lsps.emplace(entry.getLsp(), why);
     } else if (entry.hasVpn()) {
       doubts.vpns.emplace(entry.getVpn(), why);
@@ -40,7 +42,8 @@ void addFailures(const std::string& router, schema::RouterTable::Reader table, s
 
 struct Fleet::Peer {
   [[nodiscard]] bool connected() const { return trouble.empty(); }
-  [[nodiscard]] bool idle() const { return table->getEntries().size() == 0; }
+  /// With RSVP, any router that has a link may carry a bypass.
+  [[nodiscard]] bool idle() const { return table->getEntries().size() + table->getRooms().size() == 0; }
   /// One that is out of reach need not hold up the others if it had this table, or has no part in it.
   [[nodiscard]] bool behind() const {
     return (connected() || !idle()) && (state->getDigest() != digest || state->getStage() != SWB_STAGE_BREAK);

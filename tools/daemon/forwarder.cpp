@@ -39,6 +39,18 @@ swb_config engineConfig(files::Config::Reader config) {
   return out;
 }
 
+void announceSignalling(const swb_event& event, Journal& journal) {
+  const auto add = [&](EventType type, const char* news) {
+    journal.add(type,
+                fmt::format(R"(LSP "{}" is {}{}{})", event.name, news, *event.text != '\0' ? ": " : "", event.text),
+                event.name);
+  };
+  if (event.type == SWB_EVENT_TUNNEL_UP) add(EventType::TUNNEL_UP, "up");
+  if (event.type == SWB_EVENT_TUNNEL_DOWN) add(EventType::TUNNEL_DOWN, "down");
+  if (event.type == SWB_EVENT_TUNNEL_REPAIRED) add(EventType::TUNNEL_REPAIRED, "on a backup");
+  if (event.type == SWB_EVENT_LSP_PREEMPTED) add(EventType::LSP_PREEMPTED, "preempted");
+}
+
 }  // namespace
 
 Forwarder::Forwarder(Machine& machine, Journal& journal, Board& board, Notices notices)
@@ -52,16 +64,17 @@ Forwarder::~Forwarder() {
 void Forwarder::run() {
   nextLook_ = Clock::now();
   while (!stopping_) {
-    mailbox_.await(nextLook_, engine_ ? engine_->fd() : -1);
+    mailbox_.await(std::min(nextLook_, rsvpDue_), engine_ ? engine_->fd() : -1, rsvp_ ? rsvp_->fd() : -1);
     mailbox_.runAll();
     try {
       const bool drained = engine_ && drain();
+      if (rsvp_) rsvpDue_ = rsvp_->serve(*engine_);
       const bool settled = drained && whenSettled_ && engine_->counters().entries_pending == 0;
       if (settled || Clock::now() >= nextLook_) publish();
       if (settled) std::exchange(whenSettled_, nullptr)();
     } catch (...) {
       journal_.warn(currentCause());
-      nextLook_ = Clock::now() + 1s;
+      nextLook_ = rsvpDue_ = Clock::now() + 1s;
     }
   }
 }
@@ -80,6 +93,8 @@ bool Forwarder::drain() {
       const Hop hop{event.name, event.neighbor};
       journal_.add(down ? EventType::HOP_DOWN : EventType::HOP_UP, hop.describe() + (down ? " is down" : " is back"),
                    hop.link, hop.neighbor);
+    } else {
+      announceSignalling(event, journal_);
     }
   }
   return false;
@@ -105,7 +120,9 @@ void Forwarder::bindAll(switchback::Engine& engine, files::Router::Reader router
     nextHop.neighbor = hop.getNeighbor().cStr();
     const auto found = ifindexes.find(hop.getDevice());
     nextHop.ifindex = found != ifindexes.end() ? found->second : kMissingDevice;
-    std::ranges::copy(parseIpv4(hop.getAddress().cStr()).value(), nextHop.address);
+    std::ranges::copy(parseIpv4(hop.getAddress().cStr()), nextHop.address);
+    std::ranges::copy(parseIpv4(hop.getLocalAddress().cStr()), nextHop.local_address);
+    nextHop.bandwidth = hop.getBandwidth();
     engine.setNextHop(nextHop);
   }
 }
@@ -115,11 +132,17 @@ void Forwarder::configure(const Frozen<files::Config>& config, const Ifindexes& 
   call([&] {
     swb_config settings = engineConfig(*config);
     machine_.attach(settings);
+    auto rsvp = config->getRouter().hasRsvp() ? std::make_unique<RsvpHost>(config) : nullptr;
+    if (rsvp) {
+      rsvp->listenOn(ifindexes);
+      settings.rsvp = &rsvp->settings();
+    }
     switchback::Engine engine = createEngine(settings);
     bindAll(engine, config->getRouter(), ifindexes);
     for (const Table& table : tables) engine.loadTable(table.bytes());
 
     engine_ = std::move(engine);
+    rsvp_ = std::move(rsvp);
     config_ = config;
     own_ = hopsOf(config->getRouter().getNextHops());
     std::erase_if(notices_.reported, [&](const Hop& hop) { return !own_.contains(hop); });
@@ -129,7 +152,28 @@ void Forwarder::configure(const Frozen<files::Config>& config, const Ifindexes& 
 }
 
 void Forwarder::bind(const Ifindexes& ifindexes) {
-  call([&] { bindAll(*engine_, config_->getRouter(), ifindexes); });
+  call([&] {
+    bindAll(*engine_, config_->getRouter(), ifindexes);
+    if (rsvp_) rsvp_->listenOn(ifindexes);
+  });
+}
+
+void Forwarder::describe(schema::Network::Reader teDatabase) {
+  const auto update = Frozen<schema::Update>::build([&](schema::Update::Builder out) {
+    out.setReplace(true);
+    out.getSet().setNodes(teDatabase.getNodes());
+    out.getSet().setLinks(teDatabase.getLinks());
+  });
+  call([&] { engine_->update(update.bytes()); });
+}
+
+Frozen<schema::Sessions> Forwarder::sessions() {
+  Frozen<schema::Sessions> result;
+  call([&] {
+    if (!rsvp_) throw std::invalid_argument("this router does not speak RSVP");
+    result = Frozen<schema::Sessions>(engine_->exportSessions().bytes());
+  });
+  return result;
 }
 
 void Forwarder::load(const Table& table) {

@@ -8,6 +8,7 @@
 #include "tools/daemon/board.h"
 #include "tools/daemon/hops.h"
 #include "tools/daemon/machine.h"
+#include "tools/daemon/rsvp_host.h"
 
 namespace swb::daemon {
 
@@ -24,8 +25,7 @@ class Forwarder {
   };
   /// Called on the forwarder's thread, with the error if any, and the notices as they then stand.
   using Noted = std::function<void(const std::string& error, const Notices& notices)>;
-  /// By the devices' names. One that is missing does not exist now.
-  using Ifindexes = std::map<std::string, uint32_t>;
+  using Ifindexes = Machine::Ifindexes;
 
   Forwarder(Machine& machine, Journal& journal, Board& board, Notices notices);
   Forwarder(const Forwarder&) = delete;
@@ -36,6 +36,9 @@ class Forwarder {
   void configure(const Frozen<files::Config>& config, const Ifindexes& ifindexes, const std::vector<Table>& tables);
   /// Blocks.
   void bind(const Ifindexes& ifindexes);
+  /// These two block, and are for RSVP.
+  void describe(schema::Network::Reader teDatabase);
+  Frozen<schema::Sessions> sessions();
   /// Blocks. It sends nothing.
   void load(const Table& table);
   /// Blocks until the kernel has answered for the whole stage. Returns the causes of what it refused, by key.
@@ -62,6 +65,8 @@ class Forwarder {
   Frozen<files::Config> config_;
   Hops own_;
   Notices notices_;
+  std::unique_ptr<RsvpHost> rsvp_;
+  Clock::time_point rsvpDue_ = Clock::time_point::max();
   std::optional<switchback::Engine> engine_;
   std::map<std::string, std::string> refused_;  // since the latest install began
   std::function<void()> whenSettled_;

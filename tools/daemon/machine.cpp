@@ -110,6 +110,7 @@ std::vector<std::string> findFaults(Machine& machine, files::Config::Reader conf
   if (router.getRepair() == files::Router::Repair::TWO_STAGE) {
     labels = std::max(labels, router.getFirstPrivateLabel() + router.getPrivateLabelCount());
   }
+  if (router.hasRsvp()) labels = std::max(labels, router.getRsvp().getFirstLabel() + router.getRsvp().getLabelCount());
   FaultSearch search(machine);
   search.checkLabels(labels);
   search.checkForwarding();

@@ -4,6 +4,7 @@
 #include <switchback/switchback.h>
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,6 +19,9 @@ class Machine {
     uint32_t mtu;
     bool up;
   };
+
+  /// By the devices' names. One that is missing does not exist now.
+  using Ifindexes = std::map<std::string, uint32_t>;
 
   virtual ~Machine() = default;
   [[nodiscard]] virtual std::optional<Device> device(const std::string& name);

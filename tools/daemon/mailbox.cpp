@@ -38,10 +38,10 @@ void Mailbox::runAll() {
   for (const Task& task : tasks) task();
 }
 
-void Mailbox::await(Clock::time_point deadline, int other) const {
+void Mailbox::await(Clock::time_point deadline, int first, int second) const {
   using std::chrono::milliseconds;
   const auto left = std::chrono::ceil<milliseconds>(deadline - Clock::now()).count();
-  std::array<pollfd, 2> fds{{{bell_.fd(), POLLIN, 0}, {other, POLLIN, 0}}};
+  std::array<pollfd, 3> fds{{{bell_.fd(), POLLIN, 0}, {first, POLLIN, 0}, {second, POLLIN, 0}}};
   ::poll(fds.data(), fds.size(), static_cast<int>(std::clamp<milliseconds::rep>(left, 0, 60'000)));
 }
 

@@ -36,8 +36,8 @@ class Mailbox {
   /// From any thread. Tasks run in the order of posting, and do not throw.
   void post(Task task);
   void runAll();
-  /// Blocks until there is mail, `other` is readable, or the deadline has passed.
-  void await(Clock::time_point deadline, int other = -1) const;
+  /// Blocks until there is mail, one of the descriptors is readable, or the deadline has passed.
+  void await(Clock::time_point deadline, int first = -1, int second = -1) const;
 
  private:
   Bell bell_;

@@ -35,8 +35,8 @@ uint64_t logEvents(const Journal& journal, uint64_t after) {
   if (events->getMissed()) say("warning: ", "the log has fallen behind, and misses some events");
   for (const auto event : events->getEvents()) {
     const EventType type = event.getType();
-    const bool good =
-        type == EventType::NOTE || type == EventType::HOP_UP || type == EventType::PLAN || type == EventType::INSTALLED;
+    const bool good = type == EventType::NOTE || type == EventType::HOP_UP || type == EventType::PLAN ||
+                      type == EventType::INSTALLED || type == EventType::TUNNEL_UP;
     say(good ? "" : "warning: ", view(event.getText()));
     after = event.getSequence();
   }

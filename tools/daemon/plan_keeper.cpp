@@ -74,7 +74,9 @@ Tables PlanKeeper::tables() {
     }
   }
   Tables tables;
-  for (const std::string& node : nodes_) tables.emplace(node, engine_.exportTable(node.c_str()).bytes());
+  const auto exportTable =
+      now_.options->getRsvp() ? &switchback::Engine::exportSignalledTable : &switchback::Engine::exportTable;
+  for (const std::string& node : nodes_) tables.emplace(node, (engine_.*exportTable)(node.c_str()).bytes());
   return tables;
 }
 

@@ -85,7 +85,7 @@ void Planner::turn() {
 // If the files cannot be taken in, the stored plan still serves. Without one, the routers keep what they have.
 void Planner::takeSettings() {
   const std::string error = errorOf([&] {
-    if (keeper_.apply(settings_)) keeper_.commit();
+    if (keeper_.apply(settings_)) commit();
   });
   if (!error.empty()) {
     keeper_.rollBack();
@@ -95,13 +95,16 @@ void Planner::takeSettings() {
 }
 
 void Planner::commit() {
+  Tables tables;
   try {
+    // A plan that has no tables, for want of an address, must not be stored.
+    tables = keeper_.tables();
     keeper_.commit();
   } catch (...) {
     keeper_.rollBack();
     throw;
   }
-  fleet_->want(keeper_.tables());
+  fleet_->want(tables);
 }
 
 void Planner::followHops() {

@@ -67,7 +67,7 @@ void Planner::reconfigure(const Settings& settings, const Reply& reply) {
   const auto apply = [this, settings]() -> Unchanged {
     const bool changed = keeper_.apply(settings);
     // The rest of the settings take effect only if these are stored.
-    if (changed) keeper_.commit();
+    if (changed) commit();
     settings_ = settings;
     fleet_->configure(settings.config->getPlanner().getRouters());
     return changed ? std::nullopt : Unchanged(AnyFrozen());
@@ -162,6 +162,8 @@ void Planner::show(schema::Topic topic, const std::string& router, const swb_cou
       case schema::Topic::COUNTERS:
         addCounters(own, out.initCounters());
         return addCounters(keeper_.engine().counters(), out.getCounters());
+      case schema::Topic::SESSIONS:
+        break;
     }
     throw std::invalid_argument("this daemon does not know the topic");
   };

@@ -24,17 +24,18 @@ Frozen<files::StoredRouter> Router::readStored(files::Config::Reader config) {
   return stored;
 }
 
-Router::Router(const Frozen<files::Config>& config, const Frozen<files::StoredRouter>& stored, Machine& machine,
-               Journal& journal, const Bell& stateChanged)
+Router::Router(const Settings& settings, const Frozen<files::StoredRouter>& stored, Machine& machine, Journal& journal,
+               const Bell& stateChanged)
     : machine_(machine),
       journal_(journal),
-      file_(config->getStateFolder().cStr(), StateFile::Kind::Router),
+      file_(settings.config->getStateFolder().cStr(), StateFile::Kind::Router),
       stored_(stored),
       active_(stored->hasActive() ? Table(stored->getActive()) : Table()),
       next_(stored->hasNext() ? Table(stored->getNext()) : Table()),
       notices_{hopsOf(stored->getReported()), hopsOf(stored->getRelayed())},
-      board_(config->getRouter().getName(), stateChanged),
+      board_(settings.config->getRouter().getName(), stateChanged),
       forwarder_(machine, journal, board_, notices_) {
+  const Frozen<files::Config>& config = settings.config;
   try {
     replaceEngine(config);
   } catch (const switchback::Error& error) {
@@ -46,6 +47,7 @@ Router::Router(const Frozen<files::Config>& config, const Frozen<files::StoredRo
     active_ = next_ = {};
     replaceEngine(config);
   }
+  if (config->getRouter().hasRsvp()) forwarder_.describe(*settings.teDatabase);
   inspectMachine();
   reinstall();
   thread_ = std::thread([this] { run(); });
@@ -120,8 +122,9 @@ void Router::reinstall() {
   forwarder_.install(SWB_STAGE_MAKE);
 }
 
-void Router::reconfigure(const Frozen<files::Config>& config, const Reply& reply) {
-  const auto work = [this, config] {
+void Router::reconfigure(const Settings& settings, const Reply& reply) {
+  const auto work = [this, config = settings.config, teDatabase = settings.teDatabase] {
+    if (config_->getRouter().hasRsvp()) forwarder_.describe(*teDatabase);
     if (same(config->getRouter(), config_->getRouter())) return AnyFrozen();
     try {
       replaceEngine(config);
@@ -207,6 +210,13 @@ void Router::showLabels(const Reply& reply) {
       out.getLabels().setRouter(config_->getRouter().getName());
       out.initRouters(1).setWithCaveats(0, *board_.state());
     });
+  };
+  serve(work, reply);
+}
+
+void Router::showSessions(const Reply& reply) {
+  const auto work = [this] {
+    return Frozen<schema::Report>::build([&](schema::Report::Builder out) { out.setSessions(*forwarder_.sessions()); });
   };
   serve(work, reply);
 }

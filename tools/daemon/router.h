@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tools/daemon/config.h"
 #include "tools/daemon/forwarder.h"
 #include "tools/daemon/state_file.h"
 
@@ -10,8 +11,8 @@ namespace swb::daemon {
 class Router {
  public:
   /// Returns once the stored tables are in force again.
-  Router(const Frozen<files::Config>& config, const Frozen<files::StoredRouter>& stored, Machine& machine,
-         Journal& journal, const Bell& stateChanged);
+  Router(const Settings& settings, const Frozen<files::StoredRouter>& stored, Machine& machine, Journal& journal,
+         const Bell& stateChanged);
   Router(const Router&) = delete;
   Router& operator=(const Router&) = delete;
   ~Router();
@@ -21,11 +22,12 @@ class Router {
 
   [[nodiscard]] const Board& board() const { return board_; }
 
-  void reconfigure(const Frozen<files::Config>& config, const Reply& reply);
+  void reconfigure(const Settings& settings, const Reply& reply);
   void install(uint32_t stage, uint64_t digest, const Table& table, const Reply& reply);
   void notify(const Hop& hop, bool down, const Reply& reply) { forwarder_.notify(hop, down, storeThen(reply)); }
   void relay(const Hops& down, const Reply& reply) { forwarder_.relay(down, storeThen(reply)); }
   void showLabels(const Reply& reply);
+  void showSessions(const Reply& reply);
 
  private:
   void run();

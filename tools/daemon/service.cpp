@@ -94,6 +94,7 @@ class Service final : public schema::Daemon::Server {
   }
 
   void report(schema::Topic topic, const std::string& name, const Reply& reply) {
+    if (topic == schema::Topic::SESSIONS) return router().showSessions(reply);
     Router* own = parts_.router;
     const swb_counters counters = own != nullptr ? own->board().counters() : swb_counters{};
     if (topic == schema::Topic::LABELS && own != nullptr && (name.empty() || name == own->board().router())) {

@@ -557,7 +557,7 @@ struct swb_rsvp_config {
   uint32_t hello_ms;                /* 0 sends none. A next hop whose hellos stop is repaired. */
   uint32_t max_lsps_per_neighbor;   /* 0 for 100,000 */
   uint32_t max_messages_per_second; /* from each neighbour; 0 for 100,000 */
-  uint64_t seed;                    /* higher at each start, as the time of day in seconds is */
+  uint64_t seed;                    /* higher at each start, as the time of day in milliseconds is */
 
   void* context; /* passed to these two, which may not call the engine */
   void (*send)(void* context, const swb_packet* packet);

@@ -26,7 +26,7 @@ std::string printedBy(const std::function<void(tools::Output&)>& print) {
 TEST_F(DaemonFiles, ABadConfigurationNamesItsLineAndCause) {
   const std::string good = readFile(writeConfig("A"));
   const std::vector<std::array<std::string, 3>> cases{
-      {R"("address": "10.65.67.2")", R"("address": "10.65.67")", ":3: router.nextHops[1].address: expected the neigh"},
+      {R"("address": "10.65.67.2")", R"("address": "10.65.67")", ":3: router.nextHops[1].address: expected an IPv4"},
       {R"("device": "AC")", R"("device": "../AC")", ":3: router.nextHops[1].device: Linux has no device"},
       {R"("device": "AD", )", "", R"(:4: router.nextHops[2]: the field "device" is missing)"},
       {R"("link": "AC", "neighbor": "C")", R"("link": "AB", "neighbor": "B")", "is listed twice"},
