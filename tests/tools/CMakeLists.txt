@@ -20,3 +20,9 @@ switchback_test(tools_netlib_test SOURCES lp_netlib_test.cpp LIBRARIES swb_tools
                 LABEL oracle)
 add_dependencies(tools_mps_test switchback_cli)
 add_dependencies(tools_netlib_test switchback_cli)
+
+switchback_test(tools_capture_test SOURCES capture_test.cpp LIBRARIES swb_tools_test_support swb_capture)
+switchback_test(tools_capture_oracle_test SOURCES capture_oracle_test.cpp LIBRARIES swb_tools_test_support swb_capture
+                LABEL oracle)
+add_dependencies(tools_capture_test switchback_cli)
+add_dependencies(tools_capture_oracle_test switchback_cli)

@@ -98,8 +98,9 @@ class RsvpJson {
   }
   void fields(const rsvp::FastReroute& reroute) {
     put("setupPriority", reroute.setupPriority, "holdPriority", reroute.holdPriority, "hopLimit", reroute.hopLimit,
-        "rate", reroute.rate, "includeAny", reroute.affinity.includeAny, "excludeAny", reroute.affinity.excludeAny);
-    if (!reroute.isLegacy) put("includeAll", reroute.affinity.includeAll, "flags", reroute.flags);
+        "flags", reroute.flags, "rate", reroute.rate, "includeAny", reroute.affinity.includeAny, "excludeAny",
+        reroute.affinity.excludeAny);
+    if (!reroute.isLegacy) put("includeAll", reroute.affinity.includeAll);
   }
   void fields(const rsvp::Detour& detour) { putList("pairs", detour.pairs); }
   void fields(const rsvp::DetourPair& pair) { put("plr", pair.plr, "avoid", pair.avoid); }
