@@ -29,3 +29,9 @@ switchback_test(tools_daemon_test SOURCES daemon/files_test.cpp daemon/mock_site
 target_compile_definitions(tools_daemon_test PRIVATE SWITCHBACKD_COMMAND="$<TARGET_FILE:switchbackd>"
                            SWITCHBACKD_EXAMPLE="${PROJECT_SOURCE_DIR}/tools/examples/switchbackd.json")
 add_dependencies(tools_daemon_test switchback_cli switchbackd)
+
+switchback_test(tools_capture_test SOURCES capture_test.cpp LIBRARIES swb_tools_test_support swb_capture)
+switchback_test(tools_capture_oracle_test SOURCES capture_oracle_test.cpp LIBRARIES swb_tools_test_support swb_capture
+                LABEL oracle)
+add_dependencies(tools_capture_test switchback_cli)
+add_dependencies(tools_capture_oracle_test switchback_cli)
