@@ -25,11 +25,11 @@ swb_config plannerConfig() {
 
 swb_config routerConfig(const std::string& name, const Setup& setup) {
   swb_config config = plannerConfig();
-  config.flags |= SWB_CONFIG_STAGED_INSTALL | (setup.watchKernel ? SWB_CONFIG_WATCH_KERNEL : 0);
+  config.flags |= SWB_CONFIG_STAGED_INSTALL | (setup.detection != Detection::Told ? SWB_CONFIG_WATCH_KERNEL : 0);
   config.router = name.c_str();
   config.repair_mode = setup.repairMode;
   if (setup.repairMode == SWB_REPAIR_TWO_STAGE) {
-    config.first_private_label = config.first_label + kGrantedLabels;
+    config.first_private_label = Backbone::kFirstPrivateLabel;
     config.private_label_count = 100;
   }
   return config;
@@ -134,7 +134,13 @@ std::vector<Failure> Backbone::failures(bool routersToo) const {
 }
 
 void Backbone::cut(const Failure& failure) {
-  for (const std::string& link : failure.links) Network::cut(*links_.at(link));
+  for (const std::string& name : failure.links) {
+    if (setup_.detection == Detection::Silent) {
+      network_.silence(link(name));
+    } else {
+      Network::cut(link(name));
+    }
+  }
 }
 
 // An IGP would bring news of the hops that a router watches, whether or not it also watches its kernel.
@@ -143,7 +149,8 @@ void Backbone::notify(const Failure& failure, void (switchback::Engine::*call)(c
     for (const int near : {0, 1}) {
       const std::string neighbor(1, link[1 - near]);
       for (auto& [letter, node] : nodes_) {
-        const bool told = letter == link[near] ? !setup_.watchKernel : node.watches.contains({link, neighbor});
+        const bool told =
+            letter == link[near] ? setup_.detection != Detection::Watching : node.watches.contains({link, neighbor});
         if (told && letter != failure.router) (node.engine.*call)(link.c_str(), neighbor.c_str());
       }
     }
@@ -156,7 +163,8 @@ void Backbone::awaitSteady(const Failure& failure) {
     Node& node = item.second;
     const auto steady = [&] {
       node.serve();
-      return node.engine.counters().entries_pending == 0 && (!setup_.watchKernel || node.hasDown(failure.links));
+      return node.engine.counters().entries_pending == 0 &&
+             (setup_.detection == Detection::Told || node.hasDown(failure.links));
     };
     if (item.first != failure.router && !eventually(steady)) {
       throw std::runtime_error("router " + node.name + " does not follow the state of its links");

@@ -15,10 +15,16 @@ using Names = std::set<std::string>;
 /// Routers are single letters, and a link is named by its two ends.
 using Topology = std::vector<std::string>;
 
+/// How an engine learns that one of its own hops has failed.
+enum class Detection : uint8_t {
+  Told,      ///< By swb_repair and swb_revert. It does not watch the kernel.
+  Watching,  ///< From the kernel alone.
+  Silent     ///< It watches the kernel, but failures keep the carrier, so it is told, as by BFD.
+};
+
 struct Setup {
   uint32_t repairMode = SWB_REPAIR_BATCH;
-  /// The engines learn of their own hops from the kernel alone. Otherwise they get swb_repair and swb_revert.
-  bool watchKernel = false;
+  Detection detection = Detection::Told;
   bool lateEvents = false;
 };
 
@@ -45,10 +51,13 @@ class Backbone {
  public:
   /// The host's own label, which every router pops to deliver a VPN's packet.
   static constexpr uint32_t kVpnLabel = 16000;
+  static constexpr uint32_t kFirstPrivateLabel = 9000;
 
   Backbone(const Topology& topology, const Setup& setup);
 
   [[nodiscard]] std::string routers() const;
+  [[nodiscard]] const Router& router(char letter) const { return nodes_.at(letter).router; }
+  [[nodiscard]] const Link& link(const std::string& name) const { return *links_.at(name); }
   switchback::Engine& planner() { return planner_; }
   /// In a /24 that is delivered at `tail`.
   static Address addressAt(char tail, uint8_t host) { return {172, 16, static_cast<uint8_t>(tail), host}; }

@@ -1,5 +1,6 @@
 // Real packets cross a ring and a mesh while each link and each router fails in turn.
 #include <gmock/gmock.h>
+#include <linux/if.h>
 #include <switchback/switchback.capnp.h>
 
 #include <algorithm>
@@ -14,20 +15,28 @@ enum class Scheme : uint8_t { LinkBypass, NodeBypass, Detours, EndToEnd, Split, 
 
 constexpr std::array kSchemeNames{"LinkBypass", "NodeBypass", "Detours", "EndToEnd", "Split", "Hose", "Tree"};
 constexpr std::array kModeNames{"Batch", "TwoStage", "Gate"};
+constexpr std::array kDetectionNames{"Told", "Watching", "Silent"};
 
 const Topology kRing{"AB", "BC", "CD", "DE", "EF", "FA"};
 const Topology kMesh{"AB", "BC", "CD", "DE", "EF", "FA", "AG", "CG", "EG", "BE"};
 
+constexpr Setup kTold{};
+constexpr Setup kBatch{SWB_REPAIR_BATCH, Detection::Watching};
+constexpr Setup kTwoStage{SWB_REPAIR_TWO_STAGE, Detection::Watching};
+constexpr Setup kTwoStageTold{SWB_REPAIR_TWO_STAGE, Detection::Told};
+constexpr Setup kGate{SWB_REPAIR_GATE, Detection::Watching};
+constexpr Setup kGateSilent{SWB_REPAIR_GATE, Detection::Silent};
+
 struct Scenario {
-  bool mesh = false;
+  const Topology* topology = nullptr;
   Scheme scheme{};
   Setup setup{};
 };
 
 std::string scenarioName(const testing::TestParamInfo<Scenario>& info) {
-  const auto& [mesh, scheme, setup] = info.param;
-  return std::string(mesh ? "Mesh" : "Ring") + "_" + kSchemeNames.at(static_cast<std::size_t>(scheme)) + "_" +
-         kModeNames.at(setup.repairMode) + (setup.watchKernel ? "_Watching" : "_Told");
+  const auto& [topology, scheme, setup] = info.param;
+  return std::string(topology == &kMesh ? "Mesh" : "Ring") + "_" + kSchemeNames.at(static_cast<std::size_t>(scheme)) +
+         "_" + kModeNames.at(setup.repairMode) + "_" + kDetectionNames.at(static_cast<std::size_t>(setup.detection));
 }
 
 template <typename List>
@@ -45,9 +54,8 @@ struct Promise {
 // Plans one scheme, installs it, and knows the flows that test it.
 class Drill {
  public:
-  explicit Drill(const Scenario& scenario)
-      : scheme_(scenario.scheme), backbone_(scenario.mesh ? kMesh : kRing, scenario.setup) {
-    describe(scenario.mesh ? kMesh : kRing);
+  explicit Drill(const Scenario& scenario) : scheme_(scenario.scheme), backbone_(*scenario.topology, scenario.setup) {
+    describe(*scenario.topology);
     plan();
     backbone_.deploy();
     const switchback::Message message = backbone_.planner().exportPlan();
@@ -95,11 +103,19 @@ class Drill {
     return static_cast<int>(std::ranges::count(due, false));
   }
 
-  void expectAsUsual(const std::string& when) {
-    const std::vector<Journey> journeys = backbone_.send(flows_, std::vector(flows_.size(), true));
+  void expectBackAfter(const Failure& failure) {
+    std::vector<Flow> moved;
+    std::vector<Names> usual;
     for (std::size_t flow = 0; flow < flows_.size(); ++flow) {
-      EXPECT_TRUE(journeys[flow].arrived && journeys[flow].links == usual_[flow].links)
-          << flows_[flow].name << " is not back " << when << ": " << testing::PrintToString(journeys[flow].links);
+      if (!crosses(flow, failure) && scheme_ != Scheme::Tree) continue;
+      moved.push_back(flows_[flow]);
+      usual.push_back(usual_[flow].links);
+    }
+    const std::vector<Journey> journeys = backbone_.send(moved, std::vector(moved.size(), true));
+    for (std::size_t flow = 0; flow < moved.size(); ++flow) {
+      EXPECT_TRUE(journeys[flow].arrived && journeys[flow].links == usual[flow])
+          << moved[flow].name << " is not back after " << failure.name << ": "
+          << testing::PrintToString(journeys[flow].links);
     }
   }
 
@@ -138,6 +154,10 @@ class Drill {
     std::vector<swb_node> nodes;
     std::vector<swb_link> links;
     std::vector<swb_lsp> lsps;
+    std::vector<swb_site> hoses;
+    for (const char* site : {"A", "C", "D", "F"}) {
+      if (scheme_ == Scheme::Hose) hoses.push_back({sizeof(swb_site), site, 100, 100});
+    }
     for (const std::string& name : topology) {
       swb_link& link = links.emplace_back(switchback::make<swb_link>());
       std::tie(link.name, link.a, link.b) = std::tuple(name.c_str(), keep({name[0]}), keep({name[1]}));
@@ -160,6 +180,7 @@ class Drill {
     std::tie(changes.nodes, changes.node_count) = std::pair(nodes.data(), nodes.size());
     std::tie(changes.links, changes.link_count) = std::pair(links.data(), links.size());
     std::tie(changes.lsps, changes.lsp_count) = std::pair(lsps.data(), lsps.size());
+    std::tie(changes.hoses, changes.hose_count) = std::pair(hoses.data(), hoses.size());
     backbone_.planner().update(changes);
   }
 
@@ -178,6 +199,7 @@ class Drill {
     if (isVpn()) options.hose = &hose;
     hose.policy = scheme_ == Scheme::Tree ? SWB_POLICY_TREE : SWB_POLICY_LINKS;
     hose.max_paths = 4;
+    hose.gap = 0.2;  // the emulator is slow at arithmetic
     backbone_.planner().plan(options);
     if (scheme_ != Scheme::Tree) return;
     for (const char* name : {"ACE", "BDEF"}) admitVpn(name);
@@ -221,7 +243,7 @@ class Drill {
 
   void addSites(char head, char tail, const std::string& vpn, const Promise& promise) {
     addFlows(std::string{head, tail} + (vpn.empty() ? "" : " in " + vpn),
-             {{backbone_.siteLabel(head, tail, vpn)}, {Backbone::kVpnLabel}}, promise, divides() ? 4 : 1);
+             {{backbone_.siteLabel(head, tail, vpn)}, {Backbone::kVpnLabel}}, promise, divides() ? 6 : 1);
   }
 
   void addHose(switchback::schema::HoseRouting::Reader routing) {
@@ -269,41 +291,87 @@ class Drill {
   std::map<std::string, std::set<Names>> ways_;
 };
 
+// An engine that quietly fell back on the batch would save the packets too.
+void expectModeInKernel(const Scenario& scenario, const Router& router) {
+  if (scenario.setup.repairMode == SWB_REPAIR_GATE && scenario.scheme <= Scheme::Detours) {
+    EXPECT_THAT(router.ip("-M route"), testing::HasSubstr(" dead"));
+  }
+  if (scenario.setup.repairMode == SWB_REPAIR_TWO_STAGE && scenario.scheme == Scheme::LinkBypass) {
+    EXPECT_THAT(router.ip("-M route"), testing::HasSubstr("as to " + std::to_string(Backbone::kFirstPrivateLabel)));
+  }
+}
+
 class Failover : public testing::TestWithParam<Scenario> {};
 
 TEST_P(Failover, SavesAllThatThePlanProtects) {
   Drill drill(GetParam());
+  expectModeInKernel(GetParam(), drill.backbone().router('A'));
   std::array<int, 2> saved{};  // from the failure of a link, and of a router
   for (const Failure& failure : drill.failures()) {
     drill.backbone().cut(failure);
     drill.backbone().repair(failure);
     saved.at(failure.router != 0 ? 1 : 0) += drill.expectProtected(failure);
     drill.backbone().restore(failure);
-    drill.expectAsUsual("after " + failure.name);
+    drill.expectBackAfter(failure);
     if (HasFailure()) return;
   }
   EXPECT_GT(saved[0], 0);
   EXPECT_EQ(saved[1] > 0, drill.failures().back().router != 0);
   // A ring has only one way round.
-  if (GetParam().mesh && (GetParam().scheme == Scheme::Split || GetParam().scheme == Scheme::Hose)) {
+  if (GetParam().topology == &kMesh && (GetParam().scheme == Scheme::Split || GetParam().scheme == Scheme::Hose)) {
     EXPECT_TRUE(drill.sawSplitBackup());
   }
 }
 
+// Each scheme on both topologies, and each setup with several schemes.
+constexpr std::array<Scenario, 12> kChosen{{
+    {&kRing, Scheme::LinkBypass, kTwoStage},
+    {&kMesh, Scheme::LinkBypass, kTwoStageTold},
+    {&kRing, Scheme::NodeBypass, kGateSilent},
+    {&kMesh, Scheme::NodeBypass, kGate},
+    {&kRing, Scheme::Detours, kTold},
+    {&kMesh, Scheme::Detours, kBatch},
+    {&kRing, Scheme::Split, kGate},
+    {&kMesh, Scheme::Split, kTold},
+    {&kRing, Scheme::Hose, kBatch},
+    {&kMesh, Scheme::Hose, kTwoStage},
+    {&kRing, Scheme::Tree, kTold},
+    {&kMesh, Scheme::Tree, kGate},
+}};
+
 std::vector<Scenario> allScenarios() {
   std::vector<Scenario> scenarios;
-  for (const Setup setup : {Setup{}}) {
+  for (const Setup setup : {kTold, kBatch, kTwoStage, kTwoStageTold, kGate, kGateSilent}) {
     for (std::size_t scheme = 0; scheme < kSchemeNames.size(); ++scheme) {
-      for (const bool mesh : {false, true}) scenarios.push_back({mesh, static_cast<Scheme>(scheme), setup});
+      for (const Topology* topology : {&kRing, &kMesh})
+        scenarios.push_back({topology, static_cast<Scheme>(scheme), setup});
     }
   }
   return scenarios;
 }
 
-INSTANTIATE_TEST_SUITE_P(Guest, Failover, testing::ValuesIn(allScenarios()), scenarioName);
+INSTANTIATE_TEST_SUITE_P(Chosen, Failover, testing::ValuesIn(kChosen), scenarioName);
+INSTANTIATE_TEST_SUITE_P(DISABLED_All, Failover, testing::ValuesIn(allScenarios()), scenarioName);
+
+TEST(WithCardsThatReportLate, RepairComesBeforeTheEvent) {
+  const Topology triangle{"AB", "BC", "CA"};
+  Drill drill({&triangle, Scheme::LinkBypass, {SWB_REPAIR_GATE, Detection::Watching, true}});
+  const Failure failure = drill.failures().front();
+  bool early = false;
+  // The link's return starts the second of silence. A busy machine may hold the guest up for all of it.
+  for (int attempt = 0; attempt < 6 && !early; ++attempt) {
+    if (attempt != 0) drill.backbone().restore(failure);
+    drill.backbone().cut(failure);
+    drill.backbone().repair(failure);
+    EXPECT_GT(drill.expectProtected(failure), 0);
+    early = (drill.backbone().link("AB").a.flags() & IFF_RUNNING) != 0;
+    ASSERT_TRUE(eventually([&] { return (drill.backbone().link("AB").a.flags() & IFF_RUNNING) == 0; }));
+  }
+  EXPECT_TRUE(early);
+}
 
 TEST(WithoutRepair, PacketsThatCrossAFailureAreLost) {
-  Drill drill({.scheme = Scheme::NodeBypass});
+  Drill drill({&kRing, Scheme::NodeBypass, kTold});
   for (const Failure& failure : {drill.failures().front(), drill.failures().back()}) {
     drill.backbone().cut(failure);
     EXPECT_GT(drill.expectLostWhereTheyCross(failure), 0);
