@@ -1,4 +1,4 @@
-// The mock kernel, driven by requests that libnl-route builds.
+// The mock kernel, driven by requests that libnl-route builds. tests/guest/conformance holds it against Linux.
 #include <functional>
 
 #include "tests/shim/fixture.h"
@@ -175,6 +175,26 @@ TEST_F(Mock, MultipathSpreadsFlowsOverLiveHops) {
   EXPECT_NEAR(flowsOnEast(), 300, 30);
   kernel_.setCarrier(kWest.ifindex, false);
   EXPECT_EQ(flowsOnEast(), 400);
+}
+
+TEST_F(Mock, NotifiesOfAnotherProcessAndOfLostNotifications) {
+  const auto next = [&] { return MockKernel::notificationCallback(&kernel_, reply_.data(), reply_.size()); };
+  kernel_.putRoute(label(100), foreign());
+  EXPECT_EQ(next(), -EAGAIN);
+  kernel_.removeRoutes(label(100));
+  ASSERT_GT(next(), 0);
+  EXPECT_EQ(reply()->nlmsg_type, RTM_DELROUTE);
+  EXPECT_NE(reply()->nlmsg_pid, kMockPort);
+  kernel_.putRoute(prefix(0), foreign());
+  kernel_.loseNotifications();
+  EXPECT_THAT((std::array{next(), next()}), ElementsAre(-ENOBUFS, -EAGAIN));
+}
+
+TEST_F(Mock, WaitsForArp) {
+  kernel_.putRoute(label(100), onPrimary());
+  EXPECT_TRUE(kernel_.forward(labelled({100})).waitedForArp);
+  kernel_.setArpAnswer(kEast.ifindex, kEast.gateway, std::nullopt);
+  EXPECT_EQ(dropOf(labelled({100})), DropCause::NoNeighbor);
 }
 
 TEST_F(Mock, LosesRoutesWithTheirDeviceOrTheirLabelSpace) {

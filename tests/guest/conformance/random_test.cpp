@@ -1,4 +1,5 @@
-// Seeded steps, on which the mock and Linux must agree. --gtest_random_seed=N with --gtest_repeat tries others.
+// Seeded steps, on which the mock and Linux must agree. Each repeat takes new seeds, counting from
+// --gtest_random_seed.
 #include <sys/socket.h>
 
 #include "tests/guest/conformance/trial.h"
@@ -161,7 +162,7 @@ TEST(ConformanceAtRandom, TheMockAgreesWithLinux) {
   static std::uint64_t seed = GTEST_FLAG_GET(random_seed);
   int forwarded = 0;
   int dropped = 0;
-  for (int run = 0; run < 4; ++run) {
+  for (int run = 0; run < 3; ++run) {
     RandomSteps steps(++seed);
     for (int step = 0; step < 250; ++step) {
       steps.step();

@@ -51,7 +51,7 @@ class Backbone {
  public:
   /// The host's own label, which every router pops to deliver a VPN's packet.
   static constexpr uint32_t kVpnLabel = 16000;
-  static constexpr uint32_t kFirstPrivateLabel = 9000;
+  static constexpr uint32_t kFirstPrivateLabel = 9000;  ///< Of 100.
 
   Backbone(const Topology& topology, const Setup& setup);
 

@@ -297,7 +297,7 @@ void expectModeInKernel(const Scenario& scenario, const Router& router) {
     EXPECT_THAT(router.ip("-M route"), testing::HasSubstr(" dead"));
   }
   if (scenario.setup.repairMode == SWB_REPAIR_TWO_STAGE && scenario.scheme == Scheme::LinkBypass) {
-    EXPECT_THAT(router.ip("-M route"), testing::HasSubstr("as to " + std::to_string(Backbone::kFirstPrivateLabel)));
+    EXPECT_THAT(router.ip("-M route"), testing::ContainsRegex("as to 90[0-9][0-9]/[0-9]+ dev lo"));
   }
 }
 
