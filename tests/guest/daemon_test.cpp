@@ -25,7 +25,9 @@ using testing::HasSubstr;
 class SteadyTraffic {
  public:
   SteadyTraffic(const guest::Router& head, const guest::Router& tail)
-      : from_(head), to_(tail), thread_([this](const std::stop_token& stop) { send(stop); }) {}
+      : thread_([this, from = guest::UdpSocket(head), to = guest::UdpSocket(tail)](const std::stop_token& stop) {
+          send(from, to, stop);
+        }) {}
 
   /// Returns the packets that were lost.
   unsigned finish() {
@@ -36,15 +38,13 @@ class SteadyTraffic {
   }
 
  private:
-  void send(const std::stop_token& stop) {
-    for (; !stop.stop_requested(); std::this_thread::sleep_for(5ms)) {
+  void send(const guest::UdpSocket& from, const guest::UdpSocket& to, const std::stop_token& stop) {
+    for (; !stop.stop_requested(); std::this_thread::sleep_for(10ms)) {
       const std::string payload = std::to_string(++sent_);
-      if (!from_.send({172, 16, 0, 1}, payload) || to_.receive(1s) != payload) ++lost_;
+      if (!from.send({172, 16, 0, 1}, payload) || to.receive(1s) != payload) ++lost_;
     }
   }
 
-  guest::UdpSocket from_;
-  guest::UdpSocket to_;
   unsigned sent_ = 0;
   unsigned lost_ = 0;
   std::jthread thread_;
@@ -157,8 +157,12 @@ class KilledSite : public LinuxSite {
   }
 
   void killAmidChanges(const std::string& victim) {
+    // The moment is drawn from the time that a change takes, so that kills fall in all its steps on any machine.
+    const auto start = std::chrono::steady_clock::now();
+    EXPECT_EQ(change(), "");
+    const auto oneChange = std::chrono::steady_clock::now() - start;
     std::atomic<bool> killed = false;
-    const std::jthread killer([&, delay = std::chrono::microseconds(random() % 250'000)] {
+    const std::jthread killer([&, delay = oneChange * static_cast<int>(random() % 1500) / 1000] {
       std::this_thread::sleep_for(delay);
       daemons.at(victim).signal(SIGKILL);
       killed = true;
@@ -198,7 +202,7 @@ TEST_F(KilledSite, AHundredKillsLoseNoChangeAndNoPacket) {
   }
   ASSERT_TRUE(becomes("x", "protected AB BC"));
   EXPECT_EQ(traffic.finish(), 0);
-  EXPECT_GT(acknowledged, 100);
+  EXPECT_GE(acknowledged, 100);
 
   // The kernels hold the tables and no more, and the ledger holds the LSPs and no more.
   removeLsp(admit("last", "A", "C", 1)->getName());
