@@ -264,5 +264,81 @@ TEST_F(LinuxSite, TheDryRunsAdviceWorks) {
   EXPECT_EQ(shell(dryRun), 0) << readFile(files.path("out"));
 }
 
+class SignallingSite : public LinuxSite, public testing::WithParamInterface<const char*> {
+ protected:
+  // Static routes stand in for the IGP.
+  SignallingSite() {
+    addressed = true;
+    writeNetwork(kSteadyLsp);
+    files.write("secret", "between us\n");
+    for (const std::string& name : kSiteRouters) {
+      router(name).sysctl("net/ipv4/conf/all/ignore_routes_with_linkdown", 1);
+      std::string script = fmt::format("address add {}/32 dev lo\n", routerIdOf(name));
+      for (const auto& [link, cable] : links) {
+        if (link.find(name) == std::string::npos) continue;
+        const char next = link[link[0] == name[0] ? 1 : 0];
+        for (const std::string& far : kSiteRouters) {
+          if (far == name) continue;
+          script += fmt::format("route add {} via {} metric {}\n", routerIdOf(far),
+                                guest::toText(cable->opposite(router(name)).address), far[0] == next ? 1 : int{next});
+        }
+      }
+      router(name).ip("-batch " + files.write("routes", script));
+      router(name).sysctl("net/mpls/platform_labels", 4000);
+    }
+  }
+
+  void startSignalling(const std::string& name) {
+    routerFields = fmt::format(R"("holdDownMs": 0, "rsvp": {{"routerId": "{}", "firstLabel": 3000, "labelCount": 1000,
+      "refreshMs": 1000, "keys": [{{"id": 7, "hash": "sha256", "secretFile": "secret"}}]}})",
+                               routerIdOf(name));
+    start(name);
+  }
+
+  /// For longer than state lives unless it is refreshed.
+  unsigned lostInALifetime() {
+    SteadyTraffic traffic(router("A"), router("C"));
+    std::this_thread::sleep_for(6s);
+    return traffic.finish();
+  }
+};
+
+TEST_P(SignallingSite, TrafficSurvivesACutLinkAndADeadRouter) {
+  plannerFields = fmt::format(R"("replanDelayMs": 3600000, "options": {{"rsvp": true, "node": true, "scheme": "{}"}})",
+                              GetParam());
+  for (const char* name : {"D", "C", "B", "A"}) startSignalling(name);
+  ASSERT_TRUE(becomes("x", "protected AB BC"));
+  EXPECT_TRUE(delivers());
+  EXPECT_EQ(show("B", Topic::LABELS)->getLabels().getEntries().size(), 0) << "its labels come by signalling";
+
+  guest::Network::cut(*links["BC"]);
+  EXPECT_TRUE(soon([&] { return delivers(); }));
+  EXPECT_EQ(lostInALifetime(), 0);
+  EXPECT_THAT(log("A"), HasSubstr("LSP \"x\" is on a backup"));
+  network.mend(*links["BC"]);
+  ASSERT_TRUE(becomes("x", "protected AB BC"));
+
+  daemons.at("B").stop();
+  network.isolate(router("B"));
+  EXPECT_TRUE(soon([&] { return delivers(); }));
+  EXPECT_EQ(lostInALifetime(), 0);
+  const auto report = show("C", Topic::SESSIONS);
+  EXPECT_EQ(report->getSessions().getMalformed() + report->getSessions().getUnauthentic(), 0);
+
+  // The head moves it once the planner has gone round the dead router.
+  SteadyTraffic traffic(router("A"), router("C"));
+  call("A", [](auto& daemon) { return daemon.replanRequest(); });
+  ASSERT_TRUE(becomes("x", "protected AC"));
+  EXPECT_EQ(traffic.finish(), 0);
+  removeLsp("x");
+  for (const char* name : {"A", "C", "D"}) {
+    EXPECT_TRUE(soon([&] { return show(name, Topic::SESSIONS)->getSessions().getSessions().size() == 0; })) << name;
+    EXPECT_EQ(router(name).ip("-M route"), "");
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, SignallingSite, testing::Values("ekflr", "rlr"),
+                         [](const auto& each) { return std::string(each.param); });
+
 }  // namespace
 }  // namespace swb::test

@@ -20,21 +20,31 @@ bool soon(const std::function<bool()>& condition) {
 Site::Site(AddressOf addressOf) : addressOf_(std::move(addressOf)) { writeNetwork(kSteadyLsp); }
 
 void Site::writeNetwork(const std::string& lsps) const {
+  std::vector<std::string> nodes;
+  nodes.reserve(kSiteRouters.size());
+  for (const std::string& router : kSiteRouters) {
+    nodes.push_back(fmt::format(R"({{"name": "{}", "address": "{}"}})", router, addressed ? routerIdOf(router) : ""));
+  }
   std::vector<std::string> links;
   links.reserve(kSiteLinks.size());
   for (const std::string& link : kSiteLinks) {
-    links.push_back(fmt::format(R"({{"name": "{}", "a": "{}", "b": "{}", "capacity": 100}})", link, link[0], link[1]));
+    const auto facing = [&](char far) { return addressed ? addressOf_(link, {far}) : ""; };
+    links.push_back(
+        fmt::format(R"({{"name": "{}", "a": "{}", "b": "{}", "capacity": 100, "aAddress": "{}", "bAddress": "{}"}})", link,
+                    link[0], link[1], facing(link[1]), facing(link[0])));
   }
-  files.write("network.json", fmt::format(R"({{"nodes": [{{"name": "{}"}}], "links": [{}], "lsps": [{}]}})",
-                                          fmt::join(kSiteRouters, R"("}, {"name": ")"), fmt::join(links, ",\n"), lsps));
+  files.write("network.json", fmt::format(R"({{"nodes": [{}], "links": [{}], "lsps": [{}]}})", fmt::join(nodes, ", "),
+                                          fmt::join(links, ",\n"), lsps));
 }
 
 std::string Site::writeConfig(const std::string& router) const {
   std::vector<std::string> hops;
   for (const std::string& link : kSiteLinks) {
     if (link.find(router) == std::string::npos) continue;
-    hops.push_back(fmt::format(R"({{"link": "{0}", "neighbor": "{1}", "device": "{0}", "address": "{2}"}})", link,
-                               link[link[0] == router[0] ? 1 : 0], addressOf_(link, router)));
+    const std::string far{link[link[0] == router[0] ? 1 : 0]};
+    hops.push_back(fmt::format(R"({{"link": "{0}", "neighbor": "{1}", "device": "{0}", "address": "{2}"{3}}})", link, far,
+                               addressOf_(link, router),
+                               addressed ? fmt::format(R"(, "localAddress": "{}")", addressOf_(link, far)) : ""));
   }
   const std::string planner = fmt::format(R"(, "planner": {{"network": "network.json", {}, "routers": [
     {{"name": "B", "socket": "B.sock"}}, {{"name": "C", "socket": "C.sock"}}, {{"name": "D", "socket": "D.sock"}}]}})",

@@ -21,6 +21,8 @@ inline const std::vector<std::string> kSiteLinks{"AB", "AC", "AD", "BC", "BD", "
 inline constexpr const char* kSteadyLsp =
     R"({"name": "x", "from": "A", "to": "C", "bandwidth": 10, "path": ["AB", "BC"], "prefix": "172.16.0.0/24"})";
 
+inline std::string routerIdOf(const std::string& router) { return "192.168.0." + std::to_string(router[0]); }
+
 /// False if `condition` is still false after half a minute.
 bool soon(const std::function<bool()>& condition);
 
@@ -66,6 +68,8 @@ class Site {
   std::string log(const std::string& router);
 
   Scratch files;
+  /// The network and the next hops get the addresses that RSVP needs.
+  bool addressed = false;
   std::string routerFields = R"("holdDownMs": 0)";
   std::string plannerFields = R"("replanDelayMs": 20)";
   kj::AsyncIoContext io = kj::setupAsyncIo();
