@@ -3,7 +3,7 @@ set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/generated/switchback)
 file(MAKE_DIRECTORY ${CAPNPC_OUTPUT_DIR})
 capnp_generate_cpp(schema_sources schema_headers schema/switchback.capnp)
 # The schema of snapshots is no part of the API.
-set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/private/stored)
+set(CAPNPC_OUTPUT_DIR ${PROJECT_BINARY_DIR}/generated/private/stored)
 file(MAKE_DIRECTORY ${CAPNPC_OUTPUT_DIR})
 capnp_generate_cpp(stored_sources stored_headers schema/snapshot.capnp)
 find_package(Boost REQUIRED)
@@ -56,7 +56,7 @@ add_library(swb_plugin OBJECT
   thread_crew.cpp
   vpn_out.cpp)
 switchback_expose_folder(swb_plugin plugin)
-target_include_directories(swb_plugin SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/private)
+target_include_directories(swb_plugin SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated/private)
 target_link_libraries(swb_plugin PUBLIC swb_headers swb_schema swb_te swb_shim Boost::headers Threads::Threads)
 
 set(parts swb_plugin swb_schema swb_te swb_solver swb_shim)

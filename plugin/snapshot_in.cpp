@@ -65,7 +65,7 @@ DownHops readStoredHops(Memory& memory, capnp::List<stored::Hop>::Reader in) {
 }
 
 void readStoredChanges(Memory& memory, stored::Snapshot::Reader in, LspChanges& changes) {
-  const auto add = [&](const Place& place, std::optional<Request> request) {
+  const auto add = [&](const Place& place, std::optional<Request>&& request) {
     checkName(place, "name", place.name);
     if (!changes.byName.try_emplace(String(place.name, memory), std::move(request)).second)
       throw InputError(place, "an earlier LSP has the same name");

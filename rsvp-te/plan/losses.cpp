@@ -75,8 +75,10 @@ bool findVpnLoss(const Islands& islands, const Plan& old, const Plan& fresh, Tex
 bool findDesignLoss(Memory& memory, const Islands& islands, const PlannedDesign& old, const PlannedDesign* fresh,
                     Text& loss) {
   Map<VpnDemand::Key, std::string_view> reasons(memory);
-  for (const Unplaced& unplaced : fresh != nullptr ? fresh->design.unplaced : std::span<const Unplaced>()) {
-    for (const std::uint32_t index : unplaced.demands) reasons[fresh->brief->demands[index].key()] = unplaced.reason;
+  if (fresh != nullptr) {
+    for (const Unplaced& unplaced : fresh->design.unplaced) {
+      for (const std::uint32_t index : unplaced.demands) reasons[fresh->brief->demands[index].key()] = unplaced.reason;
+    }
   }
   for (const DesignedTree& tree : old.design.trees) {
     for (const std::uint32_t index : tree.demands) {

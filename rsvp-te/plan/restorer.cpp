@@ -230,7 +230,7 @@ void Restorer::setDesign(PlannedDesign planned, std::span<const Label> bindings)
   plan_->design_ = makeOwned<PlannedDesign>(memory(), std::move(planned));
 }
 
-void Restorer::addLsp(const Place& place, Lsp lsp) {
+void Restorer::addLsp(const Place& place, Lsp&& lsp) {
   checkNextName(place, plan_->lsps_, kMaxLsps);
   Lsp& added = plan_->lsps_.try_emplace(plan_->lsps_.end(), String(place.name, memory()), std::move(lsp))->second;
   if (!isComplete(added.outcome.rejection)) throw InputError(place, "its rejection is incomplete");

@@ -36,7 +36,7 @@ class Restorer {
   /// `bindings` takes the place of the design's own.
   void setDesign(PlannedDesign planned, std::span<const Label> bindings);
   /// In order of name.
-  void addLsp(const Place& place, Lsp lsp);
+  void addLsp(const Place& place, Lsp&& lsp);
   /// `router`, if the topology has it, gets the block `granted`. Returns null, and sets `stray`, if it uses a label
   /// outside that.
   Owned<Plan> finish(std::size_t spareLsps, NodeId router, LabelBlock granted, Label& stray);
