@@ -215,7 +215,8 @@ class Drill {
   }
 
   // Odd sources enter an LSP under its binding label, and even ones as plain IP.
-  void addFlows(const std::string& ends, const std::vector<StackEntry>& labels, const Promise& promise, int sources) {
+  void addFlows(const std::string& ends, const std::vector<StackEntry>& labels, const Promise& promise,
+                uint8_t sources) {
     for (uint8_t source = 1; source <= sources; ++source) {
       flows_.push_back({ends + " from source " + std::to_string(source), ends[0], ends[1],
                         Datagram{isVpn() || source % 2 != 0 ? labels : std::vector<StackEntry>{},
