@@ -122,7 +122,7 @@ void Repairer::lookAround() noexcept {
   readNotifications();
   kernel_.monitor->doubtLinks();
   kernel_.monitor->doubtNeighbors();
-  kernel_.monitor->news.otherDevices = true;
+  kernel_.monitor->news.devices = true;
   query();
 }
 
@@ -158,10 +158,10 @@ void Repairer::query() {
   monitor.queryLinks();
   readCarriers();
   if (watched_) monitor.queryNeighbors();
-  const bool otherDevices = std::exchange(monitor.news.otherDevices, false);
+  const bool devices = std::exchange(monitor.news.devices, false);
   if (std::exchange(monitor.news.shapes, false)) {
     kernel_.sharing.reshape();
-  } else if (otherDevices) {
+  } else if (devices) {
     kernel_.sharing.mendGates(true);
   }
 }

@@ -126,9 +126,13 @@ int Gates::bringInLine(Device& device) {
     error = requests_.setMtu(device.ifindex, mtu);
   }
   const bool up = device.primarySide() != fib_.isDown(device.guarded);
-  if (error == 0 && device.up != up) error = requests_.setUp(device.ifindex, up);
-  if (error == 0) device.up = up;
-  return error;
+  if (error == 0 && device.up != up) {
+    error = requests_.setUp(device.ifindex, up);
+    if (error == 0) error = look(device);
+  }
+  // It hears of a carrier as late as Linux does.
+  const bool lags = device.up && !device.carrier && monitor_.reach(device.over).carrier == Carrier::Present;
+  return error == 0 && lags ? ENOLINK : error;
 }
 
 int Gates::look(Device& device) {
@@ -183,6 +187,7 @@ void Gates::onReply(nlmsghdr* message) {
     device.ifindex = link->ifindex;
     device.mtu = link->mtu;
     device.up = (link->flags & IFF_UP) != 0;
+    device.carrier = (link->flags & IFF_LOWER_UP) != 0;
   }
 }
 

@@ -52,6 +52,7 @@ class Gates final : private Listener {
     std::uint32_t users = 0;  // counted on the backup side
     int error = 0;
     bool up = false;
+    bool carrier = false;
 
     bool primarySide() const { return over == guarded; }
   };

@@ -156,7 +156,7 @@ bool Monitor::onNotification(nlmsghdr* message) {
     const auto device = std::ranges::find_if(
         devices_, [&](const Device& other) { return other.users != 0 && other.ifindex == link->ifindex; });
     if (device == devices_.end()) {
-      news.otherDevices = true;
+      news.devices = true;
       return false;
     }
     device->doubted = true;
@@ -169,7 +169,7 @@ bool Monitor::onNotification(nlmsghdr* message) {
 }
 
 void Monitor::onNotificationsLost() {
-  news.routes = news.otherDevices = true;
+  news.routes = news.devices = true;
   doubtLinks();
   doubtNeighbors();
 }
@@ -177,7 +177,7 @@ void Monitor::onNotificationsLost() {
 void Monitor::setCarrier(Device& device, Carrier carrier) {
   const Carrier before = std::exchange(device.carrier, carrier);
   if (before == carrier) return;
-  news.carriers = true;
+  news.carriers = news.devices = true;
   // Linux deletes IPv4 routes without a word when their device goes down.
   if (carrier == Carrier::Present && before != Carrier::Unknown) news.routes = true;
   for (Neighbor& neighbor : neighbors_) {

@@ -29,7 +29,7 @@ class Monitor final : private Listener {
     bool carriers = false;
     bool shapes = false;        // an MTU, or a neighbour's link-layer address
     bool routes = false;        // the kernel's routes may differ from what the Fib believes
-    bool otherDevices = false;  // some device that no next hop is on
+    bool devices = false;  // any device's state
   };
   enum class Read : std::uint8_t { All, Loss, Some };
 

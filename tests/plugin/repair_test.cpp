@@ -19,7 +19,6 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::ThrowsMessage;
 
-constexpr std::uint32_t kFirstPrivate = 20000;
 constexpr std::uint32_t kHoldDownMs = 5000;
 const shim::MockRoute kForeignRoute{.protocol = 4, .hops = {{shim::kLoopback}}};
 
@@ -28,30 +27,12 @@ shim::Ipv4 networkOf(const Row& row) { return shim::Ipv4::of(172, 16, static_cas
 shim::Key keyOfRow(const Row& row) {
   return row.prefix.empty() ? labelKey(row.label) : shim::Key::ofPrefix(networkOf(row), 24);
 }
-Row prefixOf(Row row) {
-  row.prefix = "172.16." + std::to_string(row.label % 256) + ".0/24";
-  return row;
-}
-
-/// To B, with a bypass through C.
-Row bypassed(std::uint32_t label) { return {label, {"AB", {label + 1000}}, Way{"AC", {900, label + 1000}}}; }
-std::vector<Row> manyBypassed(std::uint32_t count) {
-  std::vector<Row> rows;
-  for (std::uint32_t i = 0; i < count; ++i) rows.push_back(bypassed(100 + i));
-  return rows;
-}
 
 /// Router A, whose links AB, AC and AD start on the devices 2, 3 and 4.
 class WatchingRouter : public Rig {
  public:
   explicit WatchingRouter(std::uint32_t mode) {
-    config.router = "A";
-    config.flags |= SWB_CONFIG_WATCH_KERNEL;
-    config.repair_mode = mode;
-    config.first_label = 16;
-    config.label_count = kFirstPrivate - 16;
-    config.first_private_label = kFirstPrivate;
-    config.private_label_count = 16;
+    configureA(config, mode);
     config.clock = [](void* context) { return of(context).now_; };
     config.netlink_notification = [](void* context, void* buffer, std::size_t capacity) {
       WatchingRouter& router = of(context);
@@ -164,7 +145,7 @@ class AnyMode : public testing::TestWithParam<std::uint32_t>, public WatchingRou
 };
 
 std::string nameOfMode(const testing::TestParamInfo<std::uint32_t>& mode) {
-  return std::array{"Batch", "TwoStage", "Gate"}[mode.param];
+  return kModeNames[mode.param];
 }
 INSTANTIATE_TEST_SUITE_P(Repair, AnyMode, testing::Values(SWB_REPAIR_BATCH, SWB_REPAIR_TWO_STAGE, SWB_REPAIR_GATE),
                          nameOfMode);
@@ -640,7 +621,8 @@ class Ordeal : public WatchingRouter {
       const bool mayHold = spare && config.hold_down_ms != 0 && !atRest;
       const bool right =
           works(row.primary) ? way == row.primary || (mayHold && way == row.backup) : !spare || way == row.backup;
-      ASSERT_TRUE(right) << row.label << " " << row.prefix << " leaves by \"" << way.link << "\"";
+      ASSERT_TRUE(right) << row.label << " " << row.prefix << " leaves by \"" << way.link << "\" with "
+                         << testing::PrintToString(statusLines(*engine));
     }
     ASSERT_EQ(engine->counters().entries_pending, 0U);
   }

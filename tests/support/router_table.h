@@ -5,6 +5,7 @@
 #include <capnp/serialize.h>
 #include <switchback/switchback.capnp.h>
 
+#include <array>
 #include <optional>
 #include <string>
 #include <switchback/switchback.hpp>
@@ -28,7 +29,21 @@ struct Row {
   std::vector<std::pair<std::string, Way>> watches{};
 };
 
-inline void loadRows(switchback::Engine& engine, const std::vector<Row>& rows) {
+/// The IP route beside a binding label.
+inline Row prefixOf(Row row) {
+  row.prefix = "172.16." + std::to_string(row.label % 256) + ".0/24";
+  return row;
+}
+
+/// To B, with a bypass through C.
+inline Row bypassed(std::uint32_t label) { return {label, {"AB", {label + 1000}}, Way{"AC", {900, label + 1000}}}; }
+inline std::vector<Row> manyBypassed(std::uint32_t count) {
+  std::vector<Row> rows;
+  for (std::uint32_t i = 0; i < count; ++i) rows.push_back(bypassed(100 + i));
+  return rows;
+}
+
+inline kj::Array<capnp::word> tableOf(const std::vector<Row>& rows) {
   const auto writeHop = [](const std::string& link, auto out) {
     out.setLink(link);
     out.setNeighbor(link.substr(1, 1));
@@ -60,8 +75,25 @@ inline void loadRows(switchback::Engine& engine, const std::vector<Row>& rows) {
       writeWay(row.watches[j].second, watches[j].initBackup());
     }
   }
-  const kj::Array<capnp::word> words = capnp::messageToFlatArray(message);
-  engine.loadTable(std::as_bytes(std::span(words.begin(), words.size())));
+  return capnp::messageToFlatArray(message);
+}
+
+inline void load(switchback::Engine& engine, const kj::Array<capnp::word>& table) {
+  engine.loadTable(std::as_bytes(std::span(table.begin(), table.size())));
+}
+inline void loadRows(switchback::Engine& engine, const std::vector<Row>& rows) { load(engine, tableOf(rows)); }
+
+inline constexpr std::uint32_t kFirstPrivate = 15000;
+inline constexpr std::array kModeNames{"Batch", "TwoStage", "Gate"};
+
+inline void configureA(swb_config& config, std::uint32_t mode) {
+  config.router = "A";
+  config.flags |= SWB_CONFIG_WATCH_KERNEL;
+  config.repair_mode = mode;
+  config.first_label = 16;
+  config.label_count = kFirstPrivate - config.first_label;
+  config.first_private_label = kFirstPrivate;
+  config.private_label_count = 16;
 }
 
 /// Each next hop as "AB up", with " reported" and " unresolved" if it is, and then each failure as "100: cause".
