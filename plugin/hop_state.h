@@ -6,6 +6,8 @@ namespace swb {
 
 /// Nanoseconds on the engine's clock.
 using Time = std::uint64_t;
+inline constexpr Time kMillisecond = 1'000'000;
+inline constexpr Time kSecond = 1000 * kMillisecond;
 inline constexpr Time kNever = UINT64_MAX;
 
 /// Whether traffic keeps off a hop, and why.

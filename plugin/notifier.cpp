@@ -50,7 +50,6 @@ int Notifier::open(std::span<const int> others, bool timed) {
 // Setting the timer also takes back an alarm that has gone off.
 void Notifier::raiseAt(Time time) {
   if (timer_ < 0 || std::exchange(alarm_, time) == time) return;
-  constexpr Time kSecond = 1'000'000'000;
   const Time at = time == kNever ? 0 : std::max<Time>(time, 1);  // 0 disarms it
   const itimerspec setting{{}, {static_cast<time_t>(at / kSecond), static_cast<long>(at % kSecond)}};
   timerfd_settime(timer_, TFD_TIMER_ABSTIME, &setting, nullptr);

@@ -9,8 +9,6 @@ namespace swb {
 namespace {
 
 constexpr std::size_t kMaxNextHops = 4096;
-constexpr Time kMillisecond = 1'000'000;
-constexpr Time kSecond = 1000 * kMillisecond;
 
 std::string_view causeOf(shim::Carrier carrier) {
   if (carrier == shim::Carrier::Gone) return "its device is gone";
@@ -99,8 +97,7 @@ void Repairer::report(std::string_view link, std::string_view neighbor, bool dow
 
 bool Repairer::work() noexcept {
   readNotifications();
-  if (nextDeadline() == kNever) return false;
-  const Time time = now();
+  const Time time = nextDeadline() == kNever ? 0 : now();
   const bool round = watched_ && time >= nextRound_;
   if (round) {
     nextRound_ = time + kSecond;

@@ -66,7 +66,14 @@ if(SWITCHBACK_TESTS)
     bench/tree_study.cpp)
   set_target_properties(switchback_bench PROPERTIES OUTPUT_NAME switchback-bench)
   target_link_libraries(switchback_bench PRIVATE swb_bench_support benchmark::benchmark)
-  # No test runs it.
+
+  # For tools/repair-benchmark.
+  foreach(name notice_benchmark repair_benchmark)
+    add_executable(${name} EXCLUDE_FROM_ALL bench/${name}.cpp)
+    target_link_libraries(${name} PRIVATE swb_formats swb_guest swb_mock_kernel)
+  endforeach()
+
+  # No test runs switchback_bench.
   if(SWITCHBACK_SANITIZE)
     set_target_properties(switchback_bench PROPERTIES EXCLUDE_FROM_ALL TRUE)
   endif()
