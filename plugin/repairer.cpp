@@ -9,8 +9,6 @@ namespace swb {
 namespace {
 
 constexpr std::size_t kMaxNextHops = 4096;
-constexpr Time kMillisecond = 1'000'000;
-constexpr Time kSecond = 1000 * kMillisecond;
 
 std::string_view causeOf(shim::Carrier carrier) {
   if (carrier == shim::Carrier::Gone) return "its device is gone";
@@ -106,8 +104,7 @@ void Repairer::setSilent(shim::NextHopId id, bool silent) {
 
 bool Repairer::work() noexcept {
   readNotifications();
-  if (nextDeadline() == kNever) return false;
-  const Time time = now();
+  const Time time = nextDeadline() == kNever ? 0 : now();
   const bool round = watched_ && time >= nextRound_;
   if (round) {
     nextRound_ = time + kSecond;
@@ -129,7 +126,7 @@ void Repairer::lookAround() noexcept {
   readNotifications();
   kernel_.monitor->doubtLinks();
   kernel_.monitor->doubtNeighbors();
-  kernel_.monitor->news.otherDevices = true;
+  kernel_.monitor->news.devices = true;
   query();
 }
 
@@ -165,10 +162,10 @@ void Repairer::query() {
   monitor.queryLinks();
   readCarriers();
   if (watched_) monitor.queryNeighbors();
-  const bool otherDevices = std::exchange(monitor.news.otherDevices, false);
+  const bool devices = std::exchange(monitor.news.devices, false);
   if (std::exchange(monitor.news.shapes, false)) {
     kernel_.sharing.reshape();
-  } else if (otherDevices) {
+  } else if (devices) {
     kernel_.sharing.mendGates(true);
   }
 }
