@@ -14,6 +14,10 @@ add_library(swb_te OBJECT
   protect/local_search.cpp protect/published.cpp
   protect/optimum/bypass_choice.cpp protect/optimum/legs.cpp protect/optimum/master.cpp protect/optimum/prices.cpp
   protect/optimum/primary_search.cpp protect/optimum/proposals.cpp protect/optimum/relaxation.cpp
+  signal/admission.cpp signal/agenda.cpp signal/bodies.cpp signal/bypasses.cpp signal/contents.cpp signal/courier.cpp
+  signal/grants.cpp signal/guards.cpp signal/intake.cpp signal/itinerary.cpp signal/lifecycle.cpp signal/neighbors.cpp
+  signal/origins.cpp signal/outbox.cpp signal/paths_in.cpp signal/peers.cpp signal/resvs_in.cpp signal/signer.cpp
+  signal/speaker.cpp signal/store.cpp signal/tunnels.cpp signal/upkeep.cpp
   sink_trees/arranger.cpp sink_trees/bypass_planner.cpp sink_trees/candidates.cpp sink_trees/designer.cpp
   sink_trees/group.cpp sink_trees/layout.cpp sink_trees/master.cpp sink_trees/mcsta.cpp sink_trees/problem.cpp
   sink_trees/protection.cpp sink_trees/search.cpp sink_trees/sketch.cpp sink_trees/subset_search.cpp

@@ -8,7 +8,7 @@ constexpr Time kNever = Time::max();
 
 /// Something with one timer. Serving it works out all that is due, so waking it early does no harm.
 struct Task {
-  enum class Kind : std::uint8_t { lsp, peer, tunnel, bypass, note, sweep, trim, tombstones };
+  enum class Kind : std::uint8_t { lsp, peer, tunnel, bypass, note, sweep };
   static constexpr std::uint32_t kAsleep = UINT32_MAX;
   explicit Task(Kind of) : task(of) {}
   std::uint32_t place = kAsleep;

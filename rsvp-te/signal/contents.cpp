@@ -1,5 +1,7 @@
 #include "rsvp-te/signal/contents.h"
 
+#include <utility>
+
 namespace swb::rsvp {
 namespace {
 
@@ -83,8 +85,6 @@ Fault Contents::take(const Object& object) {
       return decodeFirst(object, sender);
     case ClassNum::senderTspec:
       return decodeFirst(object, tspec);
-    case ClassNum::resvConfirm:
-      return decodeFirst(object, confirm);
     case ClassNum::labelRequest:
       return decodeFirst(object, labelRequest);
     case ClassNum::hello:
@@ -122,6 +122,7 @@ Fault Contents::take(const Object& object) {
     }
     case ClassNum::null:
     case ClassNum::scope:
+    case ClassNum::resvConfirm:
     case ClassNum::policyData:
     case ClassNum::challenge:
       return Fault::none;

@@ -41,7 +41,6 @@ struct Contents {
 
   std::optional<Style> style;
   std::optional<Flowspec> flowspec;
-  std::optional<ResvConfirm> confirm;
   std::uint32_t filters = 0;
   std::uint32_t labelled = 0;  ///< The filters that a LABEL follows.
 
@@ -54,7 +53,11 @@ struct Contents {
   [[nodiscard]] SessionAttribute attributes() const { return attribute.value_or(SessionAttribute{}); }
   [[nodiscard]] bool desires(std::uint8_t flag) const { return attribute && (attribute->flags & flag) != 0; }
   [[nodiscard]] bool asksProtection() const { return detours.empty() && (reroute || desires(kLocalProtectionDesired)); }
-  [[nodiscard]] float backupRate() const { return reroute ? reroute->rate : tspec->bucket.rate; }
+  /// What it asks to have reserved on a backup.
+  [[nodiscard]] float backupRate() const {
+    if (reroute && reroute->rate != 0) return reroute->rate;
+    return desires(kBandwidthProtectionDesired) ? tspec->bucket.rate : 0;
+  }
 
  private:
   Fault take(const Object& object);

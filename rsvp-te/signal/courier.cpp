@@ -55,10 +55,7 @@ void Courier::post(const Envelope& envelope, Bytes objects, const std::optional<
   if (envelope.tunnelled) {
     outgoing = {{}, envelope.tunnel.hop, envelope.tunnel.labels[0]};
   } else if (peer.down && !(hello && peer.hop != HopId::none)) {
-    if (envelope.fallback == Address::none) return;
-    header.destination = envelope.fallback;
-    header.routerAlert = false;
-    outgoing.hop = HopId::none;
+    return;
   }
   const Key* key = signer_.keyFor(peer.address);
   if (objects.empty() || (signer_.isOn() && key == nullptr)) return;
@@ -128,13 +125,6 @@ void Courier::advertise(Side& side, const Envelope& envelope, Bytes objects, boo
   post(envelope, objects, ids ? std::optional(idOf(side.sentId)) : std::nullopt);
   const bool hurries = (ids || insists) && Agenda::waitAfter(side.tries) < refresh_ / 2;
   side.sendAt = hurries ? agenda_.backoff(side.tries++, refresh_) : agenda_.jittered(refresh_);
-}
-
-void Courier::calm(Side& side) {
-  if (side.sendAt == kNever) return;
-  side.tries = UINT8_MAX;
-  side.sendAt = agenda_.jittered(refresh_);
-  agenda_.wake(*side.lsp, side.sendAt);
 }
 
 void Courier::unnumber(Side& side) noexcept {
@@ -251,9 +241,9 @@ void Courier::takeAck(Peer& peer, const MessageIdAck& ack) {
   }
   Peer& holder = *side->peer;
   if (side->tunnelled || holder.reduction != Peer::Reduction::capable) {
-    calm(*side);
     side->tries = 0;
-    return;
+    side->sendAt = agenda_.jittered(refresh_);
+    return agenda_.wake(*side->lsp, side->sendAt);
   }
   side->summarised = true;
   side->sendAt = kNever;
@@ -298,6 +288,12 @@ void Courier::hear(Side& side, const Contents& contents, std::uint64_t digest) {
   }
   side.refreshMs = contents.time->refreshMs;
   prolong(side);
+}
+
+void Courier::hearTear(Side& side, const Contents& contents) noexcept {
+  unlist(side);
+  side.ordered = contents.id.has_value();
+  if (contents.id) side.heardId = contents.id->id;
 }
 
 void Courier::prolong(Side& side) const {

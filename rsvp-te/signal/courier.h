@@ -17,8 +17,6 @@ struct Envelope {
   /// For a message through a bypass. Any other goes by its peer's hop, or by IP if that has none.
   bool tunnelled = false;
   Action tunnel{};
-  /// Where to route it by IP while its peer's hop is down. With `none`, it waits.
-  Address fallback = Address::none;
 
   static Envelope to(Peer& peer, MessageType type) { return {type, &peer, peer.local, peer.address}; }
 };
@@ -44,8 +42,6 @@ class Courier {
   [[nodiscard]] bool isDue(const Side& side) const { return side.changed || side.sendAt <= agenda_.now(); }
   /// Sends a Path or a Resv. If it `insists`, it is repeated soon even to a peer that acknowledges nothing.
   void advertise(Side& side, const Envelope& envelope, Bytes objects, bool insists) noexcept;
-  /// An answer shows that the state arrived, so only refreshes follow.
-  void calm(Side& side);
   void silence(Side& side) noexcept;
   /// Sends the acknowledgements and summaries that are due, and returns when there are more.
   Time serve(Peer& peer) noexcept;
@@ -64,6 +60,8 @@ class Courier {
   /// Whether the message only repeats what the side has heard.
   [[nodiscard]] static bool repeats(const Side& side, const Contents& contents, std::uint64_t digest);
   void hear(Side& side, const Contents& contents, std::uint64_t digest);
+  /// After a tear, so that what was sent before it and comes after it is late.
+  void hearTear(Side& side, const Contents& contents) noexcept;
   void prolong(Side& side) const;
   /// A summary no longer refreshes what the side has heard, and the next message is news.
   void unlist(Side& side) noexcept;

@@ -54,11 +54,6 @@ std::optional<Waypoint> findWaypoint(Record record, Address one, Address other) 
   return std::nullopt;
 }
 
-bool names(Explicit route, Address address) {
-  while (!route.empty() && !isExactly(route.front(), address)) route.popFront();
-  return !route.empty();
-}
-
 Address findRepair(Record record) {
   for (const RecordedHop hop : record) {
     if (hop.kind == RecordedHop::Kind::address && (hop.flags & kProtectionInUse) != 0) return hop.address;
@@ -85,6 +80,13 @@ bool follows(Explicit route, std::span<const Step> steps) {
   if (steps.empty() || !startsWith(route, steps)) return false;
   if (!route.empty() && isExactly(route.front(), steps.back().router)) route.popFront();
   return route.empty();
+}
+
+bool startsWith(Record record, std::span<const Step> steps) {
+  return std::ranges::all_of(steps, [&](const Step& step) {
+    const std::optional<Waypoint> point = takeWaypoint(record);
+    return point && (point->is(step.router) || point->is(step.entry));
+  });
 }
 
 void putSteps(Writer& out, std::span<const Step> steps) {

@@ -26,8 +26,6 @@ struct Waypoint {
 std::optional<Waypoint> takeWaypoint(Record& record);
 /// The first router with either address.
 std::optional<Waypoint> findWaypoint(Record record, Address one, Address other = Address::none);
-/// Whether a hop of the route is exactly this address.
-bool names(Explicit route, Address address);
 /// The first address that reports a backup in use, or `none`.
 Address findRepair(Record record);
 Record recordOf(Sequence<Object> objects);
@@ -36,9 +34,11 @@ Record recordOf(Sequence<Object> objects);
 bool startsWith(Explicit& route, std::span<const Step> steps);
 /// Whether the route is these steps, and then at most the last router's id.
 bool follows(Explicit route, std::span<const Step> steps);
+/// Whether the recorded route starts with these routers.
+bool startsWith(Record record, std::span<const Step> steps);
 void putSteps(Writer& out, std::span<const Step> steps);
 
-/// What is left of a route after its first hop at the merge point, which also has the address `alias`. The route
+/// What is left of a route after its first hop at the merge point, which may also have the address `alias`. The route
 /// starts at the router `next`. Nothing, if there is no telling where the merge point is on it.
 std::optional<Explicit> routeAfter(Explicit route, const Waypoint& next, const Waypoint& merge, Address alias);
 

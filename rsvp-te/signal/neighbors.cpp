@@ -57,7 +57,7 @@ void Neighbors::withdraw(Peer& peer) noexcept {
   countDown(locals_, peer.local);
   countDown(interfaces_, peer.interface);
   peer.hop = HopId::none;
-  peer.hello.silent = false;
+  peer.hello = {};
   disturb(peer, true);
 }
 

@@ -66,8 +66,7 @@ struct BackupQuery {
   Address merge;            ///< Any address of the merge point. To protect the node, it is past the next router.
   bool avoidsNode = false;  ///< The next router.
   Affinity affinity{};
-  std::uint32_t maxHops = 0;         ///< Links; 0 for no limit.
-  std::span<const Address> avoid{};  ///< Routers, by any address, that it must not cross.
+  std::uint32_t maxHops = 0;  ///< Links; 0 for no limit.
 };
 
 struct Notice {
@@ -187,13 +186,15 @@ struct Counters {
   std::uint64_t sent = 0;
   std::uint64_t malformed = 0;
   std::uint64_t unauthentic = 0;
-  std::uint64_t overLimit = 0;  ///< Messages past a neighbour's rate or state, or from an unknown interface.
+  std::uint64_t overLimit = 0;  ///< Messages past a neighbour's rate or state, or from no neighbour.
   std::uint64_t timeouts = 0;
   std::uint64_t preemptions = 0;
   std::uint64_t sessions = 0;  ///< The last three describe the present.
   std::uint64_t labels = 0;
   Bandwidth reserved{};  ///< Over all interfaces, with or without a grant.
 };
+
+struct Router;
 
 /// Running out of memory in a call that is `noexcept` drops the message or puts off the work, and soft state mends it.
 /// The others throw InputError or std::bad_alloc, and then change nothing.
@@ -214,7 +215,8 @@ class Speaker {
   /// grant names them. An LSP that loses its grant keeps its place and backup, unguaranteed, for one lifetime, so that
   /// its head can move it. If the room shrinks below what foreign LSPs hold, the least of them are preempted.
   void setGrants(std::span<const Grant> grants, std::span<const Room> rooms);
-  /// Replaces all. One that changes is moved make-before-break, and one that is gone is torn down.
+  /// Replaces all. One that changes is moved make-before-break, and one that is gone is torn down. The entries of a
+  /// label or prefix that a tunnel gives up are erased at once, as another may be taking them over.
   void setTunnels(std::span<const Tunnel> tunnels);
   /// The answers of Surroundings::isSound, or the TE database, may have changed.
   void recheck() noexcept;
@@ -230,8 +232,7 @@ class Speaker {
   [[nodiscard]] Counters counters() const;
 
  private:
-  class Core;
-  Owned<Core> core_;
+  Owned<Router> router_;
 };
 
 }  // namespace swb::rsvp

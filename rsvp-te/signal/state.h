@@ -16,7 +16,6 @@ struct HelloState {
   std::uint32_t mine = 0;
   std::uint32_t theirs = 0;
   std::uint32_t former = 0;  ///< Their last instance, which late messages still have.
-  Time formerUntil{};
   Time sendAt{};
   Time deadline = kNever;  ///< Set once they have answered.
   Time allowance{};        ///< Of their rate, apart from other messages.
@@ -41,8 +40,6 @@ struct Peer : Task {
   Peer(Memory& memory, Address at, std::uint32_t on)
       : Task(Kind::peer), address(at), interface(on), sides(memory), acks(memory) {}
   [[nodiscard]] bool isRemote() const { return interface == 0; }
-  /// Whether an LSP may leave by it.
-  [[nodiscard]] bool isOpen() const { return !down && !held; }
 
   Address address;
   std::uint32_t interface;
@@ -51,9 +48,6 @@ struct Peer : Task {
   bool down = false;       ///< Or withdrawn.
   bool disturbed = false;  ///< Its hop has changed, and its sides do not know yet.
   bool wasDown = false;
-  bool held = false;  ///< It is up, but has flapped.
-  std::uint8_t flaps = 0;
-  Time openAt{};
 
   Vec<Side*> sides;
   std::uint32_t paths = 0;  ///< The sides that are upstream.
@@ -63,7 +57,7 @@ struct Peer : Task {
   Reduction reduction = Reduction::unknown;
   bool rejectsIds = false;
   std::optional<std::uint32_t> epoch;
-  std::uint32_t formerEpoch = 0;
+  std::optional<std::uint32_t> formerEpoch;  ///< Late messages still have it.
   Time formerEpochUntil{};
   Vec<MessageIdAck> acks;
   Time ackAt = kNever;
@@ -98,9 +92,10 @@ struct Side {
 /// A Path that was received. With no peer, it only holds what the Lsp sends on: at a head, at a PLR for its backup,
 /// and at a merge point once only backups are left.
 struct Upstream : Side {
-  bool stale = false;  ///< Its peer has restarted since.
-  bool toldBlocked = false;
-  bool protects = false;  ///< It asks for protection.
+  bool protects : 1 = false;  ///< It asks for protection.
+  bool records : 1 = false;
+  bool recordsLabels : 1 = false;
+  bool carried : 1 = false;  ///< The Resv of another sender lists it, so it sends none.
   Address sender = Address::none;
   std::uint32_t handle = 0;
   Upstream* next = nullptr;
@@ -108,34 +103,30 @@ struct Upstream : Side {
 };
 
 struct Leg : Side {
-  /// Why it has no label any more.
-  enum class Loss : std::uint8_t { none, failure, restart, withdrawn };
-  Loss loss = Loss::none;
-  bool fixedFilter = false;
+  bool stale : 1 = false;  ///< Its last Resv is from before a restart or a new route.
+  bool fixedFilter : 1 = false;
   Label label = Label::none;
-  std::uint32_t maxPacketSize = 0;
-  /// What the last Resv passes on. It has a FLOWSPEC only if that is more than the TSpec with maxPacketSize.
-  Blob* resv = nullptr;
+  std::uint32_t maxPacketSize = UINT32_MAX;
+  Blob* resv = nullptr;  ///< The recorded route and the unknown objects that the last Resv passes on.
 };
 
 /// A PLR's backup for one Lsp.
 struct Guard {
-  Bypass* bypass = nullptr;
-  Bypass* wish = nullptr;  ///< A better one, for when it is up.
-  Lsp* child = nullptr;    ///< The detour, or the Path through the bypass.
-  Time at{};               ///< In repair, when the merge point must have answered. Otherwise, the next try.
-  std::uint32_t slot = 0;  ///< In Bypass::users.
+  static constexpr std::size_t kChoices = 3;
+
+  std::array<Bypass*, kChoices> bypasses{};     ///< The best first. The others stand by until it is up.
+  std::array<std::uint32_t, kChoices> slots{};  ///< In Bypass::users.
   Address merge = Address::none;
-  Label mergeLabel = Label::none;  ///< If the recorded route has a global one.
-  float rate = 0;                  ///< What it asks of a computed backup.
+  Bypass* chosen = nullptr;
+  Lsp* child = nullptr;  ///< The detour, or the Path through the bypass.
+  Time retryAt{};
+  Label mergeLabel = Label::none;
   std::uint8_t tries = 0;
-  bool repairing = false;
-  bool planned = false;
-  bool protectsNode = false;
-  bool reserved = false;    ///< A computed backup holds `rate` for it.
-  bool searches = true;     ///< A computed detour needs another look.
-  bool lacksRoom = false;   ///< Its detour was refused its bandwidth.
-  bool nodeFailed = false;  ///< Its detour around the node was refused.
+  bool ready : 1 = false;
+  bool guaranteed : 1 = false;
+  bool protectsNode : 1 = false;
+  bool planned : 1 = false;  ///< Its detour is.
+  bool repairing : 1 = false;
 };
 
 /// What an Lsp holds on the interface of its leg.
@@ -159,32 +150,31 @@ struct Lsp : Task {
   [[nodiscard]] bool isRepairing() const { return guard != nullptr && guard->repairing; }
 
   Role role;
-  std::uint8_t flags = 0;   ///< Of protection, as last reported.
-  bool dirty : 1 = false;   ///< More than a timer needs a look.
-  bool news : 1 = false;    ///< Its Resv has changed.
-  bool up : 1 = false;      ///< It forwards.
-  bool sound : 1 = false;   ///< Its entries, when last asked.
-  bool graced : 1 = false;  ///< It has lost its grant.
+  std::uint8_t flags = 0;  ///< Of protection, as last reported.
+  bool dirty : 1 = false;  ///< More than a timer needs a look.
+  bool news : 1 = false;   ///< Its Resv has changed.
+  bool up : 1 = false;     ///< It forwards.
   bool preempted : 1 = false;
   bool refused : 1 = false;  ///< For one that starts here. Its owner replaces it.
-  bool lackedRoom : 1 = false;
   Address endpoint = Address::none;
   Address extendedId = Address::none;
   std::uint16_t tunnelId = 0;
   std::uint16_t lspId = 0;
-  Label in = Label::none;
   Lsp* next = nullptr;
   Upstream* upstreams = nullptr;  ///< Never empty. The first is the one that is sent on.
   Leg leg;
+  Label in = Label::none;
+  std::uint32_t chargeSlot = 0;
   Guard* guard = nullptr;
   union {
     Origin* origin = nullptr;  ///< Of a head.
     Lsp* parent;               ///< Of a detour or a stand-in.
   };
-  Charge charge;
+  Time lookAt = kNever;      ///< When it turns dirty by itself.
+  Time graceUntil = kNever;  ///< Once it has lost its grant.
+  Time unsoundSince = kNever;
   std::uint64_t installed = 0;  ///< A hash of its entry, or 0.
-  std::uint32_t chargeSlot = 0;
-  std::uint8_t doubts = 0;  ///< The times that its entry was looked at and not sound.
+  Charge charge;
 };
 
 inline void touch(Agenda& agenda, Lsp& lsp) {
@@ -218,8 +208,9 @@ class Lsps {
   }
 
   static std::uint64_t keyOf(const Session& session) {
-    return mix(static_cast<std::uint64_t>(session.endpoint) << 32 | static_cast<std::uint32_t>(session.extendedTunnelId),
-               session.tunnelId);
+    return mix(
+        static_cast<std::uint64_t>(session.endpoint) << 32 | static_cast<std::uint32_t>(session.extendedTunnelId),
+        session.tunnelId);
   }
 
  private:
@@ -241,16 +232,12 @@ struct Terms {
 
 /// A tunnel or a bypass that starts here.
 struct Origin : Task {
-  Origin(Memory& memory, Kind of) : Task(of), name(memory), route(memory), protectors(memory) {}
+  Origin(Memory& memory, Kind of) : Task(of), name(memory), route(memory) {}
   [[nodiscard]] bool isUp() const { return current != nullptr && current->up; }
 
   String name;
   Vec<Step> route;
   Terms terms;
-  Vec<Address> protectors;
-  Label bindingLabel = Label::none;
-  std::optional<Prefix> prefix;
-  float importance = 0;
 
   Lsp* current = nullptr;
   Lsp* next = nullptr;     ///< It is made before `current` is broken.
@@ -258,14 +245,23 @@ struct Origin : Task {
   Time retryAt{};
   Time nextUpAt = kNever;
   Time retiredUntil{};
-  std::optional<Session> session;
+  std::uint16_t tunnelId = 0;
   std::uint16_t lspId = 0;
-  std::uint8_t tries = 0;
-  std::optional<ErrorSpec> error;  ///< The last since it was up.
+  std::uint8_t tries = 0;          ///< That have failed in a row.
+  std::optional<ErrorSpec> error;  ///< The last, unless an LSP has come up since.
   bool outdated = false;           ///< `current` has another route or other terms.
   bool nextOutdated = false;
-  bool repaired = false;
-  bool records = true;
+  bool faulted = false;              ///< `current` has had an error.
+  Address repairer = Address::none;  ///< A router that has put `current` on a backup.
+};
+
+struct Head : Origin {
+  explicit Head(Memory& memory) : Origin(memory, Kind::tunnel), protectors(memory) {}
+
+  Vec<Address> protectors;
+  Label bindingLabel = Label::none;
+  std::optional<Prefix> prefix;
+  float importance = 0;
   bool hasEntries = false;
   bool toldUp = false;
   bool toldRepaired = false;
@@ -273,22 +269,24 @@ struct Origin : Task {
 };
 
 struct Bypass : Origin {
+  /// What its users know of it.
+  struct Standing {
+    Action outlet{};    ///< With no hop while it is down.
+    bool sure = false;  ///< It is on `route`, as far as anything tells.
+    bool failed = false;
+    bool operator==(const Standing&) const = default;
+  };
+
   explicit Bypass(Memory& memory) : Origin(memory, Kind::bypass), users(memory) {}
 
   std::string_view key;
+  Address merge = Address::none;
   std::optional<BackupQuery> query;  ///< If it is computed here.
   std::uint64_t plan = 0;            ///< The last set of grants that named it.
   Vec<Lsp*> users;
-  std::uint32_t wishes = 0;
-  Action outlet;  ///< As its users know it.
-  bool failing = false;
-  bool searches = false;
-  bool resizes = false;
-  std::size_t stride = SIZE_MAX;  ///< How many more users it tries to find room for.
-  std::uint8_t refusals = 0;
-  Time searchAt{};
-  Time resizeAt{};
-  Time growAt{};
+  Standing standing;
+  bool searches = true;  ///< The TE database may have changed.
+  bool found = true;     ///< By the last search.
   Time idleUntil = kNever;
 };
 

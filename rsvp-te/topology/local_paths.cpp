@@ -70,7 +70,6 @@ bool LocalPaths::findBackup(const rsvp::BackupQuery& query, std::string_view lin
     }
   }
   if (query.avoidsNode) shunNode(next);
-  for (const Address router : query.avoid) shunNode(ownerOf(router));
   return search(ownerOf(query.merge), query.affinity, query.maxHops, reaches, path);
 }
 
