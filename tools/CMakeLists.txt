@@ -82,6 +82,10 @@ if(SWITCHBACK_TESTS)
     target_link_libraries(${name} PRIVATE swb_formats swb_guest swb_mock_kernel)
   endforeach()
 
+  # For tools/rsvp-benchmark.
+  add_executable(rsvp_benchmark EXCLUDE_FROM_ALL bench/rsvp_benchmark.cpp)
+  target_link_libraries(rsvp_benchmark PRIVATE swb_formats swb_mock_kernel)
+
   # No test runs switchback_bench.
   if(SWITCHBACK_SANITIZE)
     set_target_properties(switchback_bench PROPERTIES EXCLUDE_FROM_ALL TRUE)

@@ -208,11 +208,16 @@ void takePathTear(Router& router, Peer& peer, const Contents& tear) {
 
 void takeResvErr(Router& router, Peer& peer, const Contents& message) {
   for (Flows flows(message); const std::optional<Flow> flow = flows.next();) {
-    const Upstream* upstream = findUpstream(router, peer, *message.session, flow->filter.address, flow->filter.lspId);
-    // An error about a backup is of no concern beyond the merge point.
-    if (upstream == nullptr || upstream != upstream->lsp->upstreams) continue;
-    if (upstream->lsp->up && !upstream->lsp->isTail())
-      sendResvErr(router, *upstream->lsp, *message.error, message.objects);
+    Upstream* upstream = findUpstream(router, peer, *message.session, flow->filter.address, flow->filter.lspId);
+    if (upstream == nullptr) continue;
+    const Lsp& lsp = *upstream->lsp;
+    const ErrorCode code = message.error->problem.code;
+    if (code == ErrorCode::noPathInformation || code == ErrorCode::noSenderInformation) {
+      // The peer has lost its state, so its next Path needs an answer even if it is the same.
+      router.courier.unlist(*upstream);
+    } else if (upstream == lsp.upstreams && lsp.up && !lsp.isTail()) {  // that of a backup ends at the merge point
+      sendResvErr(router, lsp, *message.error, message.objects);
+    }
   }
 }
 

@@ -94,9 +94,9 @@ void takePathErr(Router& router, Peer& peer, const Contents& message) {
   Lsp* lsp = findLeg(router, peer, *message.session, message.sender->address, message.sender->lspId);
   if (lsp == nullptr || !heeds(*lsp)) return;
   const ErrorSpec& error = *message.error;
-  if (rejectsIds(error.problem) && router.courier.usesIds(*lsp->leg.peer)) {
+  if (rejectsIds(error.problem)) {
     lsp->leg.peer->rejectsIds = true;
-    lsp->leg.changed = true;
+    lsp->leg.changed = lsp->leg.changed || lsp->leg.numbered;
     return router.agenda.wake(*lsp);
   }
   // A PLR answers for its backup while that carries the LSP.

@@ -41,7 +41,7 @@ void checkAddresses(Memory& memory, std::span<const NodeSpec> nodes, std::span<c
     if (address == Address::none) return;
     const std::string_view owner = owners.emplace(address, node).first->second;
     if (owner != node)
-      throw InputError("", Quoted{owner}, " and ", Quoted{node}, " both have address ", Dotted{address});
+      throw InputError("routers ", Quoted{owner}, " and ", Quoted{node}, " both have address ", Dotted{address});
   };
   for (const NodeSpec& node : nodes) claim(node.address, node.name);
   for (const LinkSpec& link : links) {

@@ -31,7 +31,8 @@ target_compile_definitions(tools_daemon_test PRIVATE SWITCHBACKD_COMMAND="$<TARG
 add_dependencies(tools_daemon_test switchback_cli switchbackd)
 
 switchback_test(tools_capture_test SOURCES capture_test.cpp LIBRARIES swb_tools_test_support swb_capture)
-switchback_test(tools_capture_oracle_test SOURCES capture_oracle_test.cpp LIBRARIES swb_tools_test_support swb_capture
+switchback_test(tools_capture_oracle_test SOURCES capture_oracle_test.cpp signal_oracle_test.cpp
+                LIBRARIES swb_tools_test_support swb_capture swb_signal_net
                 LABEL oracle)
 add_dependencies(tools_capture_test switchback_cli)
 add_dependencies(tools_capture_oracle_test switchback_cli)
