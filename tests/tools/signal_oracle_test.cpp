@@ -65,7 +65,7 @@ class SentMessages : public testing::Test {
 };
 
 TEST_F(SentMessages, OfEveryKindAreWellFormed) {
-  net.restart('F');
+  net.setLink("FD", false);
   net.run(60s);
   net.plan({});
   net.run(5s);
@@ -156,7 +156,7 @@ class InPlaceOfP3 : public testing::Test, private rsvp::Surroundings {
 
   MeteredMemory memory;
   // With one label, which is the one that P3 chose.
-  rsvp::Speaker speaker{memory, {.routerId = at("10.255.0.3"), .labels = {19, 1}, .reducesRefresh = false}, *this};
+  rsvp::Speaker speaker{memory, {.routerId = at("10.255.0.3"), .labels = {59, 1}, .reducesRefresh = false}, *this};
   std::optional<rsvp::Entry> entry;
 
  private:
@@ -194,10 +194,13 @@ TEST_F(InPlaceOfP3, ForwardsThePathAndAnswersAsItDid) {
 
   // The capture lacks what P3 heard from P2. That was P3's own Resv, less its part of the recorded route.
   constexpr std::size_t kPartOfP3 = 32;
+  PacketBytes record = bodyOf(resv, ClassNum::recordRoute);
+  const rsvp::Bytes labelOfP2 = rsvp::Bytes(record).subspan(kPartOfP3 + 12, 4);
   const SentPacket answer = answerTo(
       2, SignalNet::packetOf({at("172.16.150.5"), at("172.16.150.6")}, {MessageType::resv}, [&](rsvp::Writer& out) {
         for (rsvp::Object object : resv.message().objects()) {
           if (object.classNum == ClassNum::recordRoute) object.body = object.body.subspan(kPartOfP3);
+          if (object.classNum == ClassNum::label) object.body = labelOfP2;
           object.classNum == ClassNum::rsvpHop ? encode(out, rsvp::RsvpHop{at("172.16.150.5"), 2})
                                                : encode(out, object);
         }
@@ -209,10 +212,9 @@ TEST_F(InPlaceOfP3, ForwardsThePathAndAnswersAsItDid) {
     EXPECT_EQ(bodyOf(answer, same), bodyOf(resv, same)) << static_cast<unsigned>(same);
   }
   // P3 records its address towards the tail, and this router the one that the Resv leaves by.
-  PacketBytes record = bodyOf(resv, ClassNum::recordRoute);
   record.at(21) = 9;
   EXPECT_EQ(bodyOf(answer, ClassNum::recordRoute), record);
-  EXPECT_EQ(entry.value().primary, (rsvp::Action{rsvp::HopId{1}, {Label{19}, Label::none}}));
+  EXPECT_EQ(entry.value().primary, (rsvp::Action{rsvp::HopId{1}, {Label{rsvp::load32(labelOfP2, 0)}, Label::none}}));
   EXPECT_EQ(speaker.counters().reserved, Bandwidth::atLeast(2));
 }
 
