@@ -39,4 +39,5 @@ switchback_guest_test(guest_conformance_test SOURCES conformance/linux_subject.c
 
 switchback_guest_test(guest_failover_test SOURCES failover/backbone.cpp failover/failover_test.cpp LIBRARIES swb_formats)
 switchback_guest_test(guest_daemon_test SOURCES daemon_test.cpp LIBRARIES swb_daemon_test_support)
+target_include_directories(guest_daemon_test PRIVATE $<TARGET_PROPERTY:swb_te,INTERFACE_INCLUDE_DIRECTORIES>)
 switchback_guest_test(guest_repair_test SOURCES repair_test.cpp LIBRARIES switchback_static)

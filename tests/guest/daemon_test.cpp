@@ -1,6 +1,7 @@
 // switchbackd as processes on the real kernel, under real traffic.
 #include <fmt/core.h>
 #include <gmock/gmock.h>
+#include <netinet/in.h>
 #include <sys/mount.h>
 
 #include <atomic>
@@ -8,6 +9,7 @@
 #include <random>
 #include <thread>
 
+#include "rsvp-te/wire/visit.h"
 #include "tests/guest/network.h"
 #include "tests/guest/packets.h"
 #include "tests/tools/daemon/site.h"
@@ -304,8 +306,8 @@ class SignallingSite : public LinuxSite, public testing::WithParamInterface<cons
 };
 
 TEST_P(SignallingSite, TrafficSurvivesACutLinkAndADeadRouter) {
-  plannerFields = fmt::format(R"("replanDelayMs": 3600000, "options": {{"rsvp": true, "node": true, "scheme": "{}"}})",
-                              GetParam());
+  plannerFields =
+      fmt::format(R"("replanDelayMs": 3600000, "options": {{"rsvp": true, "node": true, "scheme": "{}"}})", GetParam());
   for (const char* name : {"D", "C", "B", "A"}) startSignalling(name);
   ASSERT_TRUE(becomes("x", "protected AB BC"));
   EXPECT_TRUE(delivers());
@@ -335,6 +337,47 @@ TEST_P(SignallingSite, TrafficSurvivesACutLinkAndADeadRouter) {
     EXPECT_TRUE(soon([&] { return show(name, Topic::SESSIONS)->getSessions().getSessions().size() == 0; })) << name;
     EXPECT_EQ(router(name).ip("-M route"), "");
   }
+}
+
+using TransitSite = SignallingSite;
+
+// A runs no daemon here, so there is no planner: the test sends another make of router's Path.
+TEST_F(TransitSite, CarriesAForeignLspWithNoTable) {
+  for (const char* name : {"B", "C"}) {
+    routerFields =
+        fmt::format(R"("rsvp": {{"routerId": "{}", "firstLabel": 3000, "labelCount": 9}})", routerIdOf(name));
+    start(name);
+  }
+  const auto end = [&](const char* link, const char* name) { return addressOf(links[link]->at(router(name)).address); };
+  const auto id = [](char name) { return addressOf(guest::Address{192, 168, 0, static_cast<uint8_t>(name)}); };
+  std::array<uint8_t, 512> buffer{};
+  rsvp::Writer out(buffer);
+  const size_t packet = beginPacket(out, {id('A'), id('C'), 255, true});
+  const size_t message = beginMessage(out, {rsvp::MessageType::path});
+  encode(out, rsvp::Session{id('C'), 1, id('A')});
+  encode(out, rsvp::RsvpHop{end("AB", "A")});
+  encode(out, rsvp::TimeValues{30'000});
+  const size_t route = beginExplicitRoute(out);
+  for (const Address hop : {end("AB", "B"), end("BC", "C")}) encode(out, rsvp::ExplicitHop{hop});
+  endObject(out, route);
+  encode(out, rsvp::LabelRequest{});
+  encode(out, rsvp::SenderTemplate{id('A'), 1});
+  encode(out, rsvp::SenderTspec{});
+  endMessage(out, message);
+  endPacket(out, packet);
+
+  const guest::Descriptor raw(router("A").inside([] { return ::socket(AF_INET, SOCK_RAW, IPPROTO_RAW); }), "open");
+  const sockaddr_in toB{AF_INET, 0, {htonl(static_cast<uint32_t>(end("AB", "B")))}, {}};
+  ASSERT_TRUE(soon([&] {
+    ::sendto(raw.get(), buffer.data(), out.size(), 0, reinterpret_cast<const sockaddr*>(&toB), sizeof(toB));
+    return !router("B").ip("-M route").empty();
+  }));
+  const auto report = show("B", Topic::SESSIONS);
+  const auto session = report->getSessions().getSessions()[0];
+  EXPECT_TRUE(session.getUp() && !session.getPlanned());
+  router("A").ip(fmt::format("route add 172.16.0.0/24 encap mpls {} via {}", session.getInLabel(),
+                             guest::toText(links["AB"]->at(router("B")).address)));
+  EXPECT_TRUE(delivers());
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, SignallingSite, testing::Values("ekflr", "rlr"),
