@@ -24,7 +24,9 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
   const auto address = shim::Ipv4::of(nextHop.address[0], nextHop.address[1], nextHop.address[2], nextHop.address[3]);
   if (nextHop.ifindex != 0 && address.value == 0) throw InputError(place, "address is 0.0.0.0");
   if (nextHop.ifindex > INT32_MAX) throw InputError(place, "ifindex is out of range");
-
+  if (signaller_ && nextHop.ifindex != 0 && std::ranges::equal(nextHop.address, nextHop.local_address)) {
+    throw InputError(place, "address and local_address are the same");
+  }
   checkNumber(place, "bandwidth", nextHop.bandwidth, kMaxRate);
 
   const bool wasBound = installer().isBound(link, neighbor);

@@ -219,7 +219,7 @@ int Installer::advance(std::uint32_t stage) noexcept {
   const bool inherits = fib_.counts().orphans < orphans;
   finished_ = stage == SWB_STAGE_BREAK;
   if (finished_ && std::exchange(replaced_, false)) steering_.forgetUnwatched();
-  if (finished_) fib_.removeOrphans();
+  if (finished_) removeOrphans();
   // A dump confirms the inherited routes that are right already, so that they are not sent.
   if (inherits) {
     startReconciling(false);
@@ -266,7 +266,7 @@ void Installer::tidy() {
   kernel_.sharing.tend();
   if (finished_ && changes_.empty() && !replaced_ && fib_.dumpResult() == 0) {
     if (fib_.counts().orphans != 0) {
-      fib_.removeOrphans();
+      removeOrphans();
       fib_.flush();
     }
     kernel_.sharing.collect();

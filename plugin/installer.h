@@ -59,11 +59,15 @@ class Installer {
   int advance(std::uint32_t stage) noexcept;
 
   /// RSVP's entries go out at once, and no table removes them. Most are in its own block.
-  void reserveForSignalling(LabelBlock labels) { signalledLabels_ = labels; }
+  void reserveForSignalling(LabelBlock labels) {
+    signalledLabels_ = labels;
+    sparesSignalled_ = true;
+  }
   void setSignalled(const shim::Route& route);
   void eraseSignalled(shim::Key key) noexcept;
-  /// Removes what an earlier run left in that block.
-  void dropSignalledOrphans() noexcept;
+  /// Removes what an earlier run left in that block, which until then keeps forwarding. False if the kernel's routes
+  /// cannot be read.
+  bool dropSignalledOrphans() noexcept;
   /// Whether the kernel has the entry, and could use its backup.
   [[nodiscard]] bool isSound(shim::Key key) const;
 
@@ -105,6 +109,7 @@ class Installer {
   /// Reads the kernel's routes if that has not been done. Returns as advance does.
   int adoptOnce();
   [[nodiscard]] bool isSignalled(shim::Key key) const;
+  void removeOrphans() noexcept;
   void tidy();
   void send(std::uint32_t stage, bool labels);
   [[nodiscard]] std::uint32_t stageOf(const Change& change) const;
@@ -122,6 +127,8 @@ class Installer {
   Vec<shim::Key> retiring_;
   LabelBlock signalledLabels_{};
   Map<shim::Key, bool> signalledKeys_;  // those outside that block
+  bool sparesSignalled_ = false;
+  std::optional<std::uint64_t> spared_;  // the dump whose other orphans have been removed
   std::size_t order_ = 0;
   bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;

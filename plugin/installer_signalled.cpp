@@ -25,13 +25,26 @@ void Installer::eraseSignalled(shim::Key key) noexcept {
   fib_.flush();
 }
 
-void Installer::dropSignalledOrphans() noexcept {
-  if (adoptOnce() != 0 || fib_.counts().orphans == 0) return;
+bool Installer::dropSignalledOrphans() noexcept {
+  if (adoptOnce() != 0) return false;
+  sparesSignalled_ = false;
   std::size_t cursor = 0;
   while (const std::optional<shim::Key> key = fib_.nextKey(cursor)) {
     if (isSignalled(*key) && fib_.find(*key) == nullptr) fib_.erase(*key);
   }
   fib_.flush();
+  return true;
+}
+
+void Installer::removeOrphans() noexcept {
+  if (!sparesSignalled_) return fib_.removeOrphans();
+  // Only a dump finds more of them.
+  if (spared_ == fib_.adoptions()) return;
+  std::size_t cursor = 0;
+  while (const std::optional<shim::Key> key = fib_.nextKey(cursor)) {
+    if (!isSignalled(*key) && fib_.status(*key).state == shim::State::Orphan) fib_.erase(*key);
+  }
+  if (fib_.dumpResult() == 0) spared_ = fib_.adoptions();
 }
 
 bool Installer::isSound(shim::Key key) const {

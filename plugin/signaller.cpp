@@ -30,6 +30,7 @@ Signaller::Signaller(Memory& memory, const swb_config& config, Installer& instal
       keys_(memory),
       hops_(memory),
       table_(makeOwned<SignalTable>(memory, memory)),
+      downSeen_(memory),
       events_(memory),
       speaker_(memory, settings(), *this) {
   installer.reserveForSignalling({config_.first_label, config_.label_count});
@@ -69,8 +70,9 @@ void Signaller::setHop(const swb_next_hop& nextHop) {
 }
 
 void Signaller::want(Owned<SignalTable> table) noexcept {
+  if (stage_ >= SWB_STAGE_SWITCH) former_ = std::move(table_);
   table_ = std::move(table);
-  stage_ = 0;
+  allowed_ = stage_ = 0;
 }
 
 void Signaller::grant() {
@@ -90,32 +92,69 @@ void Signaller::grant() {
   roomsStale_ = false;
 }
 
-void Signaller::advance(std::uint32_t stage) {
-  if (stage_ < SWB_STAGE_MAKE) {
-    grant();
-    stage_ = SWB_STAGE_MAKE;
+void Signaller::advance(std::uint32_t stage) noexcept {
+  allowed_ = std::max(allowed_, stage);
+  catchUp();
+}
+
+// The table has been checked, so only memory can be lacking. That must not stop the refreshes.
+void Signaller::catchUp() noexcept {
+  if (allowed_ < SWB_STAGE_MAKE) return;
+  try {
+    if (stage_ < SWB_STAGE_MAKE || roomsStale_) grant();
+    stage_ = std::max<std::uint32_t>(stage_, SWB_STAGE_MAKE);
+    if (allowed_ >= SWB_STAGE_SWITCH && stage_ < SWB_STAGE_SWITCH) {
+      speaker_.setTunnels(table_->tunnels);
+      former_.reset();
+    }
+    stage_ = allowed_;
+  } catch (const std::bad_alloc&) {
+    return;
   }
-  if (stage >= SWB_STAGE_SWITCH && stage_ < SWB_STAGE_SWITCH) speaker_.setTunnels(table_->tunnels);
-  stage_ = std::max(stage_, stage);
+}
+
+bool Signaller::isSignalledAsItIs(const rsvp::Tunnel& tunnel) const {
+  if (stage_ >= SWB_STAGE_SWITCH) return true;
+  const auto old = std::ranges::lower_bound(former_->tunnels, tunnel.name, {}, &rsvp::Tunnel::name);
+  if (old == former_->tunnels.end()) return false;
+  const auto terms = [](const rsvp::Tunnel& of) {
+    return std::tie(of.name, of.bandwidth, of.method, of.protectsNodes, of.affinity, of.bindingLabel, of.prefix);
+  };
+  return terms(*old) == terms(tunnel) && std::ranges::equal(old->route, tunnel.route) &&
+         std::ranges::equal(old->protectors, tunnel.protectors);
 }
 
 bool Signaller::describeDoubt(const rsvp::Tunnel& tunnel, Text& why) const {
-  if (stage_ >= SWB_STAGE_SWITCH && speaker_.describeDoubt(tunnel.name, why)) return true;
-  // The speaker hears of a loss only when it next runs.
-  if (movesSeen_ != installer_.repairer().repairs() + installer_.repairer().reverts()) {
-    why.add("a next hop has just changed");
-  } else if (stage_ < SWB_STAGE_SWITCH && speaker_.describeDoubt(tunnel.name, why)) {
-    why.set("it has yet to be signalled");
+  if (!isSignalledAsItIs(tunnel)) {
+    why.add("it has yet to be signalled");
+    return true;
   }
-  return !why.empty();
+  if (speaker_.describeDoubt(tunnel.name, why)) return true;
+  // The speaker hears of a loss only when it next runs.
+  if (movesSeen_ == installer_.repairer().repairs() + installer_.repairer().reverts()) return false;
+  why.add("a next hop has just changed");
+  return true;
 }
 
 rsvp::Time Signaller::advanceClock(Time now) {
   if (now < now_ || now > Time{INT64_MAX / 2}) throw InputError("the time has run backwards, or is out of range");
   now_ = now;
-  if (roomsStale_ && stage_ >= SWB_STAGE_MAKE) grant();
+  catchUp();
   followHops();
+  followNetwork();
   return rsvp::Time(now);
+}
+
+void Signaller::followNetwork() {
+  if (topologySeen_ == backlog_.topology() && downSeen_ == backlog_.down()) return;
+  paths_.reset();
+  try {
+    downSeen_ = backlog_.down();
+  } catch (const std::bad_alloc&) {
+    return;
+  }
+  topologySeen_ = backlog_.topology();
+  speaker_.recheck();
 }
 
 void Signaller::followHops() {
@@ -134,7 +173,6 @@ void Signaller::followSoundness() {
   const shim::Counts counts = fib.counts();
   const std::array<std::uint64_t, 3> failures{fib.failuresEver(), counts.failed, fib.adoptions()};
   bool changed = std::exchange(failuresSeen_, failures) != failures;
-  changed |= std::exchange(topologySeen_, backlog_.topology()) != backlog_.topology();
   changed |= counts.pending == 0 && std::exchange(awaitsKernel_, false);
   const Repairer& repairer = installer_.repairer();
   for (const shim::NextHopId id : hops_.ids()) {
@@ -151,11 +189,9 @@ void Signaller::receive(Time now, std::uint32_t ifindex, std::span<const std::ui
 Time Signaller::run(Time now) {
   const rsvp::Time time = advanceClock(now);
   // By then the neighbours have given up the labels of an earlier run.
-  if (!orphansEnd_) orphansEnd_ = now + Time{config_.refresh_ms} * 6'000'000;
-  if (now >= *orphansEnd_) {
-    installer_.dropSignalledOrphans();
-    orphansEnd_ = kNever;
-  }
+  const Time period = config_.refresh_ms * kMillisecond;
+  if (!orphansEnd_) orphansEnd_ = now + 6 * period;
+  if (now >= *orphansEnd_) orphansEnd_ = installer_.dropSignalledOrphans() ? kNever : now + period;
   followSoundness();
   const rsvp::Time next = speaker_.run(time);
   // Hellos that stop, and entries that fail, are news to the speaker too.
@@ -163,13 +199,15 @@ Time Signaller::run(Time now) {
   if (movesSeen_ != repairer.repairs() + repairer.reverts() || failuresSeen_[0] != installer_.fib().failuresEver()) {
     return now;
   }
-  return std::min(next == rsvp::Time::max() ? kNever : static_cast<Time>(next.count()), *orphansEnd_);
+  const Time retry = stage_ < allowed_ || (roomsStale_ && allowed_ != 0) ? now + kSecond : kNever;
+  return std::min({next == rsvp::Time::max() ? kNever : static_cast<Time>(next.count()), *orphansEnd_, retry});
 }
 
 void Signaller::send(const rsvp::Outgoing& packet) {
   swb_packet out{sizeof(swb_packet), packet.bytes.data(), packet.bytes.size(), 0, 0, {}, 0};
   if (packet.hop != rsvp::HopId::none) {
     const rsvp::Adjacency& adjacency = hops_[nextHopOf(packet.hop)].adjacency;
+    if (adjacency.interface == 0) return;  // or the host would route it
     out.ifindex = adjacency.interface;
     for (int i = 0; i < 4; ++i) out.next_hop[i] = static_cast<std::uint8_t>(raw(adjacency.remote) >> (24 - 8 * i));
   }
@@ -203,8 +241,9 @@ bool Signaller::isSound(const rsvp::EntryKey& key) {
 void Signaller::helloChanged(rsvp::HopId hop, bool alive) { installer_.repairer().setSilent(nextHopOf(hop), !alive); }
 
 LocalPaths& Signaller::paths() {
-  if (!paths_ || paths_->topology() != backlog_.topology()) {
-    paths_ = makeOwned<LocalPaths>(memory_, memory_, backlog_.topology(), addressOf(config_.router_id));
+  if (!paths_) {
+    paths_ = makeOwned<LocalPaths>(memory_, memory_, backlog_.down().leaveOut(memory_, backlog_.topology()),
+                                   addressOf(config_.router_id));
   }
   return *paths_;
 }

@@ -23,7 +23,8 @@ class Signaller final : private rsvp::Surroundings {
   void setHop(const swb_next_hop& nextHop);
   void want(Owned<SignalTable> table) noexcept;
   /// Grants come with the first stage, so that no Path finds a router without its grant, and tunnels with the second.
-  void advance(std::uint32_t stage);
+  /// What it lacks the memory for is tried again at each run.
+  void advance(std::uint32_t stage) noexcept;
 
   void receive(Time now, std::uint32_t ifindex, std::span<const std::uint8_t> packet);
   Time run(Time now);
@@ -60,7 +61,10 @@ class Signaller final : private rsvp::Surroundings {
 
   rsvp::Settings settings();
   rsvp::Time advanceClock(Time now);
+  void catchUp() noexcept;
   void grant();
+  [[nodiscard]] bool isSignalledAsItIs(const rsvp::Tunnel& tunnel) const;
+  void followNetwork();
   void followHops();
   void followSoundness();
   LocalPaths& paths();
@@ -74,10 +78,13 @@ class Signaller final : private rsvp::Surroundings {
   Vec<rsvp::Key> keys_;
   IdVec<shim::NextHopId, Hop> hops_;
   Owned<SignalTable> table_;
-  std::uint32_t stage_ = SWB_STAGE_BREAK;  // that the table has reached
+  Owned<SignalTable> former_;                // whose tunnels the speaker has, until it gets those of `table_`
+  std::uint32_t allowed_ = SWB_STAGE_BREAK;  // the stage that the host has asked for
+  std::uint32_t stage_ = SWB_STAGE_BREAK;    // that the table has reached
   bool roomsStale_ = false;
   Owned<LocalPaths> paths_;
   SharedTopology topologySeen_;
+  DownHops downSeen_;
   std::deque<Event, Allocator<Event>> events_;
 
   Time now_ = 0;

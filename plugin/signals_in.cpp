@@ -3,12 +3,13 @@
 
 #include "plugin/messages_in.h"
 #include "rsvp-te/model/limits.h"
+#include "rsvp-te/signal/grants.h"
+#include "rsvp-te/signal/limits.h"
 
 namespace swb {
 namespace {
 
-/// A label's TTL allows no more.
-constexpr std::size_t kMaxSteps = 255;
+using rsvp::kMaxSteps;
 
 class SignalReader {
  public:
@@ -49,9 +50,6 @@ class SignalReader {
                       .next = addressOf(place, in.getNext()),
                       .route = stepsOf(place, in.getRoute()),
                       .backup = stepsOf(place, in.getBackup())};
-    if (grant.route.empty() ? !grant.backup.empty() : grant.route[0].entry != grant.next) {
-      throw InputError(place, "its route does not start at its next hop");
-    }
     readTerms(place, in, grant);
     table_.grants.push_back(grant);
   }
@@ -118,6 +116,9 @@ Owned<SignalTable> readSignals(Memory& memory, switchback::schema::RouterTable::
   for (const auto tunnel : table.getTunnels()) reader.addTunnel(tunnel);
   for (const auto grant : table.getGrants()) reader.addGrant(grant);
   for (const auto room : table.getRooms()) reader.addRoom(room);
+  // The speaker gets them at a later stage, when it is too late to refuse the table.
+  const rsvp::Grants checked(memory, signals->grants);
+  std::ranges::sort(signals->tunnels, {}, &rsvp::Tunnel::name);
   return signals;
 }
 

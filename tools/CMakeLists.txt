@@ -41,6 +41,8 @@ target_link_libraries(swb_capture PUBLIC swb_formats PRIVATE PkgConfig::PCAP)
 target_include_directories(swb_capture PUBLIC $<TARGET_PROPERTY:swb_te,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_library(swb_lab STATIC
+  lab/address_book.cpp
+  lab/control_plane.cpp
   lab/customers.cpp
   lab/drill.cpp
   lab/fabric.cpp
@@ -49,6 +51,8 @@ add_library(swb_lab STATIC
   lab/network_model.cpp
   lab/probe.cpp
   lab/router.cpp
+  lab/rsvp_drill.cpp
+  lab/traffic.cpp
   lab/vpn_drill.cpp)
 target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
 target_include_directories(swb_lab PRIVATE $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)

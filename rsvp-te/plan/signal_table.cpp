@@ -1,6 +1,7 @@
 #include "rsvp-te/plan/signal_table.h"
 
 #include "rsvp-te/plan/plan.h"
+#include "rsvp-te/signal/limits.h"
 #include "rsvp-te/topology/hops.h"
 #include "rsvp-te/topology/local_paths.h"
 
@@ -20,6 +21,8 @@ class SignalTableMaker {
 
   void add(std::string_view name, const Lsp& lsp) {
     const Route& route = lsp.outcome.routes.front();
+    checkLength(name, route.primary());
+    for (const Backup& backup : route.backups) checkLength(name, route.path(backup));
     if (lsp.head == router_) addTunnel(name, lsp, route);
     firstGrant_ = table_.grants.size();
     if (rsvp::Grant* grant = addGrant(name, lsp, route.primary())) {
@@ -33,6 +36,14 @@ class SignalTableMaker {
   }
 
  private:
+  void checkLength(std::string_view name, Path path) const {
+    if (path.size() <= rsvp::kMaxSteps) return;
+    const auto entersRouter = [&](ArcId arc) { return !topology_.isLan(topology_.graph().head(arc)); };
+    if (std::ranges::count_if(path, entersRouter) > std::ptrdiff_t{rsvp::kMaxSteps}) {
+      throw InputError("a path of LSP ", Quoted{name}, " has over ", rsvp::kMaxSteps, " hops");
+    }
+  }
+
   /// The hop that leaves this router, or the path's length.
   [[nodiscard]] std::size_t placeIn(Path path) const {
     return std::ranges::find(path, router_, [&](ArcId arc) { return topology_.graph().tail(arc); }) - path.begin();

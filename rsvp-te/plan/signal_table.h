@@ -39,7 +39,7 @@ class SignalTable {
   std::pmr::monotonic_buffer_resource kept_;
 
  public:
-  Vec<rsvp::Tunnel> tunnels;
+  Vec<rsvp::Tunnel> tunnels;  ///< In name order.
   Vec<rsvp::Grant> grants;
   Vec<LinkRoom> rooms;
 };

@@ -40,7 +40,8 @@ void checkAddresses(Memory& memory, std::span<const NodeSpec> nodes, std::span<c
   const auto claim = [&](Address address, std::string_view node) {
     if (address == Address::none) return;
     const std::string_view owner = owners.emplace(address, node).first->second;
-    if (owner != node) throw InputError(Quoted{owner}, " and ", Quoted{node}, " both have address ", Dotted{address});
+    if (owner != node)
+      throw InputError("routers ", Quoted{owner}, " and ", Quoted{node}, " both have address ", Dotted{address});
   };
   for (const NodeSpec& node : nodes) claim(node.address, node.name);
   for (const LinkSpec& link : links) {

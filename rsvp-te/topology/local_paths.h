@@ -17,7 +17,6 @@ class LocalPaths {
 
   LocalPaths(Memory& memory, SharedTopology topology, Address routerId);
 
-  [[nodiscard]] const SharedTopology& topology() const { return topology_; }
   bool findPath(Address to, const Affinity& affinity, const Reaches& reaches, Vec<rsvp::Step>& path);
   /// `link` and `neighbor` name the query's hop.
   bool findBackup(const rsvp::BackupQuery& query, std::string_view link, std::string_view neighbor,

@@ -73,6 +73,8 @@ class MockKernel final : public Transport {
   const MockTables& tables() const { return net_.tables; }
   const MockRoute* find(Key key) const { return tables().find(key); }
   std::size_t routeCount() const { return tables().labels.size() + tables().prefixes.size(); }
+  // It hears the key of each route whose change Linux would notify, and may not call the kernel.
+  void observeRoutes(std::function<void(Key)> observer) { net_.routeObserver = std::move(observer); }
   // Replaces a label's route, or goes ahead of a prefix's routes of the same metric.
   void putRoute(Key key, MockRoute route);
   void removeRoutes(Key key);

@@ -13,6 +13,7 @@ void Namespace::announce(Write write) {
 }
 
 void Namespace::announceRoute(std::uint16_t type, std::uint16_t flags, Key key, const MockRoute& route) {
+  if (routeObserver) routeObserver(key);
   announce([&](Datagram& out) { writeRoute(out, {type, flags, sequence, port}, key, route); });
 }
 

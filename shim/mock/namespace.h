@@ -1,6 +1,8 @@
 // Changes to a mock kernel's tables, with their side effects and notifications, whoever asks for them.
 #pragma once
 
+#include <functional>
+
 #include "shim/mock/answers.h"
 
 namespace swb::shim::mock {
@@ -32,6 +34,7 @@ class Namespace {
   MockTables tables;
   Mailbox notifications;
   bool listening = false;
+  std::function<void(Key)> routeObserver;
   // Of the request in hand; 0 for the kernel's own doing.
   std::uint32_t sequence = 0;
   std::uint32_t port = 0;

@@ -9,6 +9,7 @@ switchback_test(snapshot_test
   SOURCES down_hops_test.cpp history.cpp snapshot_test.cpp ../support/malloc_counter.cpp
   LIBRARIES swb_plugin_test_support)
 target_include_directories(snapshot_test SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated/private)
+switchback_test(plugin_rsvp_test SOURCES rsvp_test.cpp LIBRARIES swb_plugin_test_support)
 switchback_test(plugin_threads_test SOURCES threads_test.cpp LIBRARIES swb_plugin_test_support LABEL threads)
 
 add_executable(example_host ${PROJECT_SOURCE_DIR}/plugin/example/host.c)

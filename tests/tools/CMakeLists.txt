@@ -15,6 +15,12 @@ switchback_test(tools_oracle_test SOURCES oracle_test.cpp vpn_oracle_test.cpp
 add_dependencies(tools_cli_test switchback_cli)
 add_dependencies(tools_oracle_test switchback_cli)
 
+switchback_test(tools_rsvp_lab_test SOURCES rsvp_lab_test.cpp LIBRARIES swb_tools_test_support swb_lab)
+switchback_test(tools_rsvp_lab_oracle_test SOURCES rsvp_lab_oracle_test.cpp LIBRARIES swb_tools_test_support swb_lab
+                LABEL oracle)
+add_dependencies(tools_rsvp_lab_test switchback_cli)
+add_dependencies(tools_rsvp_lab_oracle_test switchback_cli)
+
 switchback_test(tools_mps_test SOURCES mps_test.cpp LIBRARIES swb_tools_test_support swb_mps)
 switchback_test(tools_netlib_test SOURCES lp_netlib_test.cpp LIBRARIES swb_tools_test_support swb_bench_support
                 LABEL oracle)

@@ -38,6 +38,16 @@ struct TraceArguments {
   std::optional<std::string> failure;
 };
 
+/// For `lab --rsvp`.
+struct SignallingArguments {
+  bool on = false;
+  double loss = 0;
+  double delayMs = 1;
+  double jitterMs = 0;
+  uint32_t seed = 1;
+  std::optional<std::string> capture;
+};
+
 /// For the commands that talk to a daemon.
 struct ControlArguments {
   std::string socket;
@@ -54,7 +64,8 @@ ExitStatus runHose(const PlanArguments& arguments, Output& out);
 ExitStatus runAdmit(const PlanArguments& arguments, Output& out);
 ExitStatus runDesign(const PlanArguments& arguments, Output& out);
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
-ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out);
+ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, const SignallingArguments& rsvp,
+                  Output& out);
 ExitStatus runRsvpDecode(const std::string& path, bool json, Output& out);
 ExitStatus runLp(const std::string& path, bool json, Output& out);
 ExitStatus runShow(const ControlArguments& arguments, Output& out);

@@ -6,13 +6,36 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/common.h"
+#include "tools/formats/capture_writer.h"
 #include "tools/formats/json_writer.h"
 #include "tools/formats/requests_file.h"
 
 namespace swb::tools {
 namespace {
 
-void printJson(const LabReport& report, Output& out) {
+struct SignallingFigures {
+  Time setup{};
+  Time teardown{};
+  uint64_t messages = 0;
+  uint64_t dropped = 0;
+};
+
+double secondsIn(Time time) { return std::chrono::duration<double>(time).count(); }
+
+void printJson(const LabReport& report, const SignallingFigures& figures, JsonWriter& json) {
+  json.beginObject();
+  json.key("setupSeconds").number(secondsIn(figures.setup));
+  json.key("teardownSeconds").number(secondsIn(figures.teardown));
+  json.key("messages").count(figures.messages);
+  json.key("dropped").count(figures.dropped);
+  json.key("faults").count(report.faults);
+  json.key("firstFaults").beginList();
+  for (const std::string& fault : report.firstFaults) json.text(fault);
+  json.endList();
+  json.endObject();
+}
+
+void printJson(const LabReport& report, const std::optional<SignallingFigures>& figures, Output& out) {
   JsonWriter json(out);
   json.beginObject();
   json.key("failures").count(report.failures);
@@ -42,10 +65,11 @@ void printJson(const LabReport& report, Output& out) {
     json.endObject();
   }
   json.endList();
+  if (figures) printJson(report, *figures, json.key("rsvp"));
   json.endObject();
 }
 
-void printSummary(const LabReport& report, Output& out) {
+void printSummary(const LabReport& report, const std::optional<SignallingFigures>& figures, Output& out) {
   out.line(
       "{}: {} installed, {}, {}.", report.passed() ? "Passed" : "Failed",
       counted(report.carried, "LSP") + (report.pairs == 0 ? "" : " and " + counted(report.pairs, "pair") + " of sites"),
@@ -57,6 +81,10 @@ void printSummary(const LabReport& report, Output& out) {
     out.line("  {}: {} from {} carries {:.9g} of {:.9g}", overload.when, overload.link, overload.from, overload.load,
              overload.capacity);
   }
+  if (!figures) return;
+  out.line("RSVP: setup {:.3g} s, teardown {:.3g} s; {}, {} dropped; faults {}.", secondsIn(figures->setup),
+           secondsIn(figures->teardown), counted(figures->messages, "message"), figures->dropped, report.faults);
+  for (const std::string& fault : report.firstFaults) out.line("  {}", fault);
 }
 
 void printLabels(JsonWriter& json, const std::vector<uint32_t>& labels) {
@@ -120,25 +148,60 @@ void printSummary(const Trace& trace, const TraceArguments& arguments, Output& o
   }
 }
 
+double within(const char* option, double value, double most) {
+  if (value >= 0 && value <= most) return value;
+  throw std::invalid_argument(fmt::format("{}: {} is not from 0 to {}", option, value, most));
+}
+
+std::optional<Signalling> signallingOf(const SignallingArguments& rsvp, std::optional<CaptureWriter>& capture) {
+  if (!rsvp.on) return std::nullopt;
+  const auto timeOf = [](const char* option, double ms) {
+    return std::chrono::round<Time>(std::chrono::duration<double, std::milli>(within(option, ms, 10'000)));
+  };
+  if (rsvp.capture == "-") throw std::invalid_argument("--pcap needs a file, as the report goes to standard output");
+  return Signalling{.loss = within("--loss", rsvp.loss, 1),
+                    .delay = timeOf("--delay", rsvp.delayMs),
+                    .jitter = timeOf("--jitter", rsvp.jitterMs),
+                    .seed = rsvp.seed,
+                    .tap = [&capture](const Frame& frame) {
+                      if (!capture) return;
+                      const Label label = frame.label ? static_cast<Label>(*frame.label) : Label::none;
+                      capture->write(frame.time, frame.packet, {frame.from.value, frame.to.value, label});
+                    }};
+}
+
 }  // namespace
 
-ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, Output& out) {
+ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, const SignallingArguments& rsvp,
+                  Output& out) {
   checkOneInput({arguments.network, arguments.requests});
-  Lab lab;
+  std::optional<CaptureWriter> capture;
+  Lab lab(signallingOf(rsvp, capture));
   readNetwork(arguments.network).describeTo(lab);
-  lab.deploy(arguments.options);
-  if (!arguments.requests.empty()) {
-    const RequestsFile requests(readInput(arguments.requests), warn);
-    for (const RequestsFile::Event& event : requests.events()) requests.apply(event, lab.planner());
+  std::optional<RequestsFile> requests;
+  if (!arguments.requests.empty()) requests.emplace(readInput(arguments.requests), warn);
+  // Only now, so that bad input leaves an earlier capture alone.
+  if (rsvp.capture) capture.emplace(*rsvp.capture);
+  const LabReport setup = lab.deploy(arguments.options);
+  if (requests) {
+    for (const RequestsFile::Event& event : requests->events()) requests->apply(event, lab.planner());
     lab.deploy(arguments.options);
   }
   if (trace.lsp) {
     const Trace result = lab.trace(*trace.lsp, trace.failure);
+    if (capture) capture->flush();
     arguments.json ? printJson(result, trace, out) : printSummary(result, trace, out);
     return result.loss.empty() || result.expected ? ExitStatus::Done : ExitStatus::Violation;
   }
-  const LabReport report = lab.run();
-  arguments.json ? printJson(report, out) : printSummary(report, out);
+  // Failures would only repeat what went wrong in the setup.
+  LabReport report = setup.faults == 0 ? lab.run() : setup;
+  std::optional<SignallingFigures> figures;
+  if (rsvp.on) {
+    lab.tearDown(report);
+    figures = {setup.waited, report.waited, lab.controlPlane().sent(), lab.controlPlane().dropped()};
+  }
+  if (capture) capture->flush();
+  arguments.json ? printJson(report, figures, out) : printSummary(report, figures, out);
   return report.passed() ? ExitStatus::Done : ExitStatus::Violation;
 }
 

@@ -112,6 +112,18 @@ void addLabOptions(CLI::App& lab, PlanArguments& plan, TraceArguments& trace, La
   for (CLI::Option* option : addDesignOptions(lab, plan.design)) option->needs(design);
 }
 
+void addSignallingOptions(CLI::App& lab, SignallingArguments& rsvp) {
+  CLI::Option* on = lab.add_flag("--rsvp", rsvp.on, "The routers signal the LSPs and their backups by RSVP-TE");
+  for (CLI::Option* option :
+       {lab.add_option("--loss", rsvp.loss, "The chance, from 0 to 1, that a hop loses an RSVP packet (default 0)"),
+        lab.add_option("--delay", rsvp.delayMs, "The milliseconds that a hop takes (default 1)"),
+        lab.add_option("--jitter", rsvp.jitterMs, "It takes up to so many more, which reorders packets (default 0)"),
+        lab.add_option("--seed", rsvp.seed, "For the losses, delays and timers (default 1)"),
+        lab.add_option("--pcap", rsvp.capture, "Write each RSVP packet on each hop to this file")}) {
+    option->needs(on);
+  }
+}
+
 void applyLabChoice(const LabChoice& choice, PlanArguments& plan) {
   if (choice.hose && plan.hose.max_paths == 0) plan.hose.max_paths = 8;
   if (!plan.requests.empty() && plan.hose.policy == SWB_POLICY_LINKS) plan.hose.policy = SWB_POLICY_TREE;
@@ -241,6 +253,8 @@ ExitStatus run(int argc, char** argv, Output& out) {
   TraceArguments trace;
   LabChoice choice;
   addLabOptions(lab, plan, trace, choice);
+  SignallingArguments rsvp;
+  addSignallingOptions(lab, rsvp);
 
   std::string mps;
   CLI::App& lp = *app.add_subcommand("lp", "Solve a linear program");
@@ -280,7 +294,7 @@ ExitStatus run(int argc, char** argv, Output& out) {
   if (admit.parsed()) return runAdmit(plan, out);
   if (design.parsed()) return runDesign(plan, out);
   applyLabChoice(choice, plan);
-  if (lab.parsed()) return runLab(plan, trace, out);
+  if (lab.parsed()) return runLab(plan, trace, rsvp, out);
   if (decode.parsed()) return runRsvpDecode(capture, plan.json, out);
   if (lp.parsed()) return runLp(mps, plan.json, out);
   if (show.parsed()) return runShow(control, out);

@@ -14,8 +14,8 @@ double rateOf(const Flow& flow) { return flow.lsp->bandwidth * flow.share; }
 
 class Drill {
  public:
-  Drill(Fabric& fabric, const std::vector<CarriedLsp>& lsps)
-      : fabric_(fabric), baseLoad_(2 * fabric.cables().size()), users_(baseLoad_.size()) {
+  Drill(Fabric& fabric, const std::vector<CarriedLsp>& lsps, LabReport& report)
+      : fabric_(fabric), baseLoad_(2 * fabric.cables().size()), users_(baseLoad_.size()), report_(report) {
     report_.carried = lsps.size();
     for (const CarriedLsp& lsp : lsps) std::ranges::copy(flowsOf(lsp), std::back_inserter(flows_));
   }
@@ -28,10 +28,10 @@ class Drill {
         users_[arc].push_back(i);
       }
     }
-    judgeLoad(baseLoad_, "no failure");
+    report_.judgeLoad("no failure", fabric_.cables(), baseLoad_);
   }
 
-  void run(const Failure& failure) {
+  void run(const Failure& failure, Outage* outage) {
     ++report_.failures;
     const std::vector<std::size_t> affected = affectedBy(failure);
     std::vector<double> load = baseLoad_;
@@ -45,13 +45,13 @@ class Drill {
       for (const Arc arc : result.arcs) load[arc] += rateOf(flows_[i]);
       if (lsp.tail != failure.router) judgeProbe(result, lsp, failure);
     }
-    judgeLoad(load, failure.name);
+    report_.judgeLoad(failure.name, fabric_.cables(), load);
+    if (outage != nullptr) outage->endure(failure);
     fabric_.restore(failure);
+    if (outage != nullptr) outage->recover(failure);
     const std::string after = "after " + failure.name;
     for (const std::size_t i : affected) probePrimary(flows_[i], after);
   }
-
-  LabReport takeReport() { return std::move(report_); }
 
  private:
   [[nodiscard]] std::vector<std::size_t> affectedBy(const Failure& failure) const {
@@ -65,13 +65,11 @@ class Drill {
   std::vector<Arc> probePrimary(const Flow& flow, const std::string& when) {
     const CarriedLsp& lsp = *flow.lsp;
     Probe result = probe(fabric_, flow);
-    const auto isLink = [&](Arc arc, const std::string& link) { return fabric_.cables()[arc / 2].name == link; };
-    const auto taken = [&](const auto& primary) { return std::ranges::equal(result.arcs, primary, isLink); };
     if (!result.loss.empty()) {
       report_.addLoss({lsp.name, when, result.loss});
     } else if (result.forked) {
       report_.addLoss({lsp.name, when, kForked});
-    } else if (std::ranges::none_of(lsp.primaries, taken)) {
+    } else if (!isPrimary(fabric_, lsp, result.arcs)) {
       report_.addLoss({lsp.name, when, "the packets arrived, but not by the primary"});
     }
     return std::move(result.arcs);
@@ -88,27 +86,27 @@ class Drill {
     }
   }
 
-  void judgeLoad(const std::vector<double>& load, const std::string& when) {
-    for (Arc arc = 0; arc < load.size(); ++arc) {
-      if (!report_.fits(when, fabric_.cables()[arc / 2], arc, load[arc])) return;
-    }
-  }
-
   Fabric& fabric_;
   std::vector<Flow> flows_;
   std::vector<double> baseLoad_;
   std::vector<std::vector<std::size_t>> users_;  // of each arc
   std::vector<std::vector<Arc>> paths_;          // of each flow, as its packets went with no failure
-  LabReport report_;
+  LabReport& report_;
 };
 
 }  // namespace
 
 LabReport drill(Fabric& fabric, const std::vector<CarriedLsp>& lsps, const std::vector<Failure>& failures) {
-  Drill exercise(fabric, lsps);
+  LabReport report;
+  drill(fabric, lsps, failures, nullptr, report);
+  return report;
+}
+
+void drill(Fabric& fabric, const std::vector<CarriedLsp>& lsps, const std::vector<Failure>& failures, Outage* outage,
+           LabReport& report) {
+  Drill exercise(fabric, lsps, report);
   exercise.runWithoutFailure();
-  for (const Failure& failure : failures) exercise.run(failure);
-  return exercise.takeReport();
+  for (const Failure& failure : failures) exercise.run(failure, outage);
 }
 
 }  // namespace swb::tools

@@ -8,9 +8,6 @@ namespace {
 // Popping an outer label does not age the one beneath, so the TTL alone need not end a loop.
 constexpr std::size_t kMaxArcs = 1024;
 
-// The address of the device that receives on `arc`, clear of the addresses that probes go to.
-shim::Ipv4 addressAtEndOf(Arc arc) { return {shim::Ipv4::of(100, 64, 0, 1).value + arc}; }
-
 std::vector<uint32_t> labelsOf(const shim::Packet& packet) {
   std::vector<uint32_t> labels;
   labels.reserve(packet.labels.size());
@@ -20,13 +17,38 @@ std::vector<uint32_t> labelsOf(const shim::Packet& packet) {
 
 }  // namespace
 
-void Fabric::connect(const NetworkModel& model, const std::set<std::string>& skippedLinks) {
+void Fabric::connect(const NetworkModel& model, const std::set<std::string>& skippedLinks,
+                     const Signalling* signalling) {
+  ++version_;
+  signals_ = signalling != nullptr;
   for (const auto& [name, node] : model.nodes) {
-    if (!node.isLan && !routers_.contains(name)) routers_[name] = std::make_unique<Router>(name);
+    if (!node.isLan && !routers_.contains(name)) routers_[name] = std::make_unique<Router>(name, node, signalling);
   }
   layCables(model, skippedLinks);
   broken_.resize(2 * cables_.size());
   addHops();
+}
+
+std::vector<Router*> Fabric::routers() const {
+  std::vector<Router*> all;
+  all.reserve(routers_.size());
+  for (const auto& [name, router] : routers_) all.push_back(router.get());
+  return all;
+}
+
+std::vector<Adjacency> Fabric::workingAdjacencies() const {
+  std::vector<Adjacency> working;
+  for (const auto& [key, hop] : hops_) {
+    if (broken_[hop.first] || broken_[hop.last]) continue;
+    working.push_back({sender(hop.first), receiver(hop.last), addressAtEndOf(hop.first ^ 1), addressAtEndOf(hop.last)});
+  }
+  return working;
+}
+
+// Of the device that receives on `arc`. One that is made up is clear of the addresses that probes go to.
+shim::Ipv4 Fabric::addressAtEndOf(Arc arc) const {
+  if (signals_) return cables_[arc / 2].link.addresses[1 - arc % 2];
+  return {shim::Ipv4::of(100, 64, 0, 1).value + arc};
 }
 
 Router* Fabric::routerAt(const NetworkModel& model, const std::string& node) const {
@@ -39,6 +61,7 @@ void Fabric::layCables(const NetworkModel& model, const std::set<std::string>& s
     if (cable.retired) continue;
     const auto link = model.links.find(cable.name);
     cable.retired = link == model.links.end() || settled.contains(cable.name) || link->second.ends != cable.link.ends ||
+                    (signals_ && link->second.addresses != cable.link.addresses) ||
                     routerAt(model, cable.link.ends[0]) != cable.ports[0].router ||
                     routerAt(model, cable.link.ends[1]) != cable.ports[1].router;
     if (cable.retired) continue;
@@ -82,10 +105,13 @@ void Fabric::addHop(Hop hop) {
   const shim::Ipv4 gateway = addressAtEndOf(hop.last);
   if (!hops_.try_emplace({hop.first, gateway.value}, hop).second) return;
   const Cable::Port& port = sender(hop.first);
-  port.router->setNextHop(cables_[hop.first / 2].name, *receiver(hop.last).router, port.ifindex, gateway);
+  const Cable& cable = cables_[hop.first / 2];
+  port.router->setNextHop({cable.name, receiver(hop.last).router->name(), port.ifindex, gateway,
+                           addressAtEndOf(hop.first ^ 1), cable.link.capacity[hop.first % 2]});
 }
 
 void Fabric::unplugRetired() {
+  ++version_;
   std::erase_if(hops_, [&](const auto& entry) {
     return cables_[entry.second.first / 2].retired || cables_[entry.second.last / 2].retired;
   });
@@ -95,10 +121,15 @@ void Fabric::fail(const Failure& failure) { setBroken(failure, true); }
 
 void Fabric::restore(const Failure& failure) { setBroken(failure, false); }
 
+void Fabric::setSilentlyBroken(const Failure& failure, bool broken) {
+  ++version_;
+  for (const Arc arc : failure.arcs) broken_[arc] = broken;
+}
+
 void Fabric::setBroken(const Failure& failure, bool broken) {
+  setSilentlyBroken(failure, broken);
   const std::set<Arc> arcs(failure.arcs.begin(), failure.arcs.end());
   for (const Arc arc : arcs) {
-    broken_[arc] = broken;
     // A device that has lost only one direction keeps its carrier, since it still works in the other.
     const Cable::Port& port = sender(arc);
     if (port.router != nullptr && arcs.contains(arc ^ 1)) port.router->kernel().setCarrier(port.ifindex, !broken);

@@ -30,6 +30,14 @@ struct Cable {
   bool retired = false;  ///< No longer in the network. It keeps its place, so that arcs keep their numbers.
 };
 
+/// From one router to the next, as IP sees it.
+struct Adjacency {
+  Cable::Port from;
+  Cable::Port to;
+  shim::Ipv4 local;
+  shim::Ipv4 remote;
+};
+
 struct Failure {
   std::string name;
   std::vector<Arc> arcs;
@@ -62,15 +70,24 @@ struct Flood {
 class Fabric {
  public:
   /// Adds what is new. Cables that the model lacks are retired, but carry packets until unplugRetired.
-  void connect(const NetworkModel& model, const std::set<std::string>& skippedLinks);
+  /// With `signalling`, new routers speak RSVP, and the model must have every address.
+  void connect(const NetworkModel& model, const std::set<std::string>& skippedLinks,
+               const Signalling* signalling = nullptr);
   void unplugRetired();
 
   [[nodiscard]] Router& router(const std::string& name) const { return *routers_.at(name); }
   [[nodiscard]] const std::vector<Cable>& cables() const { return cables_; }
+  /// In name order.
+  [[nodiscard]] std::vector<Router*> routers() const;
+  [[nodiscard]] std::vector<Adjacency> workingAdjacencies() const;
+  /// It rises whenever those may have changed.
+  [[nodiscard]] uint64_t version() const { return version_; }
 
   /// Takes devices down, and tells just the routers that lose a next hop or watch a lost hop, and just that.
   void fail(const Failure& failure);
   void restore(const Failure& failure);
+  /// Stops or resumes the packets alone: every carrier stays, and no router is told.
+  void setSilentlyBroken(const Failure& failure, bool broken);
 
   /// Hands `packet` to `entry` from outside, and follows it through the kernels' tables.
   Journey send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace = nullptr) const;
@@ -89,6 +106,7 @@ class Fabric {
 
   [[nodiscard]] const Cable::Port& sender(Arc arc) const { return cables_[arc / 2].ports[arc % 2]; }
   [[nodiscard]] const Cable::Port& receiver(Arc arc) const { return sender(arc ^ 1); }
+  [[nodiscard]] shim::Ipv4 addressAtEndOf(Arc arc) const;
   [[nodiscard]] Router* routerAt(const NetworkModel& model, const std::string& node) const;
 
   void layCables(const NetworkModel& model, const std::set<std::string>& skippedLinks);
@@ -103,6 +121,8 @@ class Fabric {
   std::map<std::pair<const Router*, uint32_t>, Arc> arcOfDevice_;
   std::map<HopKey, Hop> hops_;
   std::vector<bool> broken_;
+  uint64_t version_ = 0;
+  bool signals_ = false;
 };
 
 }  // namespace swb::tools

@@ -12,21 +12,27 @@
 #include "tools/formats/message.h"
 #include "tools/lab/drill.h"
 #include "tools/lab/failures.h"
+#include "tools/lab/rsvp_drill.h"
 
 namespace swb::tools {
 namespace {
 
 namespace schema = switchback::schema;
 
-swb_config plannerConfig() {
+swb_config plannerConfig(bool signals) {
   auto config = switchback::make<swb_config>();
   config.flags = SWB_CONFIG_NO_WORKER;
+  if (signals) {
+    config.first_label = Router::kFirstLabel;
+    config.label_count = Router::kLabelCount;
+  }
   return config;
 }
 
-std::string hostPrefix(shim::Ipv4 address) {
-  const uint32_t bits = address.value;
-  return fmt::format("{}.{}.{}.{}/32", bits >> 24, bits >> 16 & 255, bits >> 8 & 255, bits & 255);
+kj::Array<capnp::word> emptyTable(const Router& router) {
+  capnp::MallocMessageBuilder table;
+  table.initRoot<schema::RouterTable>().setRouter(router.name());
+  return capnp::messageToFlatArray(table);
 }
 
 std::set<uint32_t> addressesOf(const std::vector<CarriedLsp>& lsps) {
@@ -51,24 +57,27 @@ std::vector<SitePair> pairsInBoth(const std::vector<Customer>& before, const std
 
 }  // namespace
 
-Lab::Lab() : planner_(plannerConfig()) {}
+Lab::Lab(std::optional<Signalling> signalling) : planner_(plannerConfig(signalling.has_value())) {
+  if (signalling) control_.emplace(fabric_, std::move(*signalling));
+}
 
-// An LSP with other ends gets another address, because its old tail still claims the old one.
-shim::Ipv4 Lab::addressOf(const std::string& lsp, const std::string& head, const std::string& tail) {
-  const shim::Ipv4 unused{shim::Ipv4::of(10, 0, 0, 1).value + static_cast<uint32_t>(addresses_.size())};
-  return addresses_.try_emplace({lsp, head, tail}, unused).first->second;
+ControlPlane& Lab::controlPlane() {
+  if (!control_) throw std::logic_error("this lab has no signalling");
+  return *control_;
 }
 
 void Lab::update(switchback::Bytes message) {
   const MessageView<schema::Update> original(message);
   capnp::MallocMessageBuilder copy;
   copy.setRoot(original.root());
-  for (auto lsp : copy.getRoot<schema::Update>().getSet().getLsps()) {
+  auto network = copy.getRoot<schema::Update>().getSet();
+  if (control_) addresses_.complete(network, model_);
+  for (auto lsp : network.getLsps()) {
     const auto given = lsp.asReader();
-    lsp.setPrefix(hostPrefix(addressOf(given.getName(), given.getFrom(), given.getTo())));
+    lsp.setPrefix(dotted(addresses_.ofLsp(given.getName(), given.getFrom(), given.getTo())) + "/32");
   }
   planner_.update(bytesOf(capnp::messageToFlatArray(copy)));
-  model_.apply(original.root());
+  model_.apply(copy.getRoot<schema::Update>());
 }
 
 std::vector<CarriedLsp> Lab::carriedBy(schema::Plan::Reader plan) {
@@ -80,7 +89,7 @@ std::vector<CarriedLsp> Lab::carriedBy(schema::Plan::Reader plan) {
     std::vector<std::vector<std::string>> primaries;
     for (const auto route : planned.getRoutes()) primaries.push_back(strings(route.getPath()));
     const swb_lsp_status status = planner_.lsp(name.c_str());
-    carried.push_back({name, &fabric_.router(head), &fabric_.router(tail), addressOf(name, head, tail),
+    carried.push_back({name, &fabric_.router(head), &fabric_.router(tail), addresses_.ofLsp(name, head, tail),
                        shim::Label{status.binding_label}, status.bandwidth, std::move(primaries),
                        strings(planned.getExposedTo())});
   }
@@ -93,7 +102,7 @@ LabReport Lab::deploy(const swb_plan_options& options) {
   const MessageView<schema::Plan> plan(message.bytes());
   std::set<std::string> skipped;
   for (const auto link : plan.root().getSkippedLinks()) skipped.emplace(view(link.getName()));
-  fabric_.connect(model_, skipped);
+  fabric_.connect(model_, skipped, control_ ? &control_->settings() : nullptr);
   failures_ = listFailures(model_, fabric_, options.flags);
 
   const std::vector<CarriedLsp> previous = std::exchange(lsps_, carriedBy(plan.root()));
@@ -108,7 +117,8 @@ LabReport Lab::deploy(const swb_plan_options& options) {
     if (after.contains(lsp.address.value)) watched.push_back(&lsp);
   }
   std::vector<Customer> customers = customersOf(plan.root(), model_, fabric_);
-  LabReport report = install(watched, pairsInBoth(customers_, customers));
+  const std::vector<SitePair> pairs = pairsInBoth(customers_, customers);
+  LabReport report = control_ ? signal(watched, pairs) : install(watched, pairs);
   for (Customer& customer : customers) {
     for (SitePair& pair : customer.pairs) {
       attachVpn(*pair.tail);
@@ -142,7 +152,7 @@ LabReport Lab::install(const std::vector<const CarriedLsp*>& watched, const std:
     }
   };
   for (Router* router : routers) {
-    router->loadTable(planner_.exportTable(router->name().c_str()).bytes());
+    router->loadTable(tableOf(*router).bytes());
     probeAfter("load", *router);
   }
   for (const auto& [stage, step] : {std::pair{SWB_STAGE_MAKE, "make"}, std::pair{SWB_STAGE_SWITCH, "switch"},
@@ -155,10 +165,61 @@ LabReport Lab::install(const std::vector<const CarriedLsp*>& watched, const std:
   return report;
 }
 
-LabReport Lab::run() {
-  LabReport report = drill(fabric_, lsps_, failures_);
+switchback::Message Lab::tableOf(const Router& router) {
+  const char* name = router.name().c_str();
+  return control_ ? planner_.exportSignalledTable(name) : planner_.exportTable(name);
+}
+
+// As an IGP would. A router that has left the network starts no tunnel any more.
+void Lab::shareNetwork() {
+  const switchback::Message described = planner_.exportNetwork();
+  const MessageView<schema::Network> network(described.bytes());
+  capnp::MallocMessageBuilder message;
+  auto update = message.initRoot<schema::Update>();
+  update.setReplace(true);
+  update.initSet().setNodes(network.root().getNodes());
+  update.getSet().setLinks(network.root().getLinks());
+  const auto words = capnp::messageToFlatArray(message);
+  for (Router* router : fabric_.routers()) {
+    router->setNetwork(bytesOf(words));
+    if (model_.nodes.contains(router->name())) continue;
+    router->loadTable(bytesOf(emptyTable(*router)));
+    router->install(SWB_STAGE_BREAK);
+  }
+}
+
+LabReport Lab::signal(const std::vector<const CarriedLsp*>& watched, const std::vector<SitePair>& pairs) {
+  const char* const when = "while signalling";
+  LabReport report;
+  Traffic traffic(fabric_, watched, report);
+  traffic.setWhen(when);
+  const auto follow = [&](Router& router) { traffic.follow(router); };
+  shareNetwork();
+  report = install({}, pairs);
+  for (Router* router : fabric_.routers()) follow(*router);
+  report.waited = awaitConfirmation(fabric_, controlPlane(), traffic, when, report);
+  // The break comes after the make.
+  if (!watched.empty()) controlPlane().advance(controlPlane().settings().refresh, follow);
+  report.probes += traffic.probes();
+  return report;
+}
+
+void Lab::tearDown(LabReport& report) {
+  for (Router* router : fabric_.routers()) {
+    router->loadTable(bytesOf(emptyTable(*router)));
+    router->install(SWB_STAGE_BREAK);
+  }
+  lsps_.clear();
+  customers_.clear();
+  report.waited = awaitEmptiness(fabric_, controlPlane(), report);
+}
+
+LabReport Lab::run(std::size_t stride) {
+  std::vector<Failure> failures;
+  for (std::size_t i = 0; i < failures_.size(); i += stride) failures.push_back(failures_[i]);
+  LabReport report = control_ ? drillSignalled(fabric_, *control_, lsps_, failures) : drill(fabric_, lsps_, failures);
   for (const Customer& customer : customers_) report.pairs += customer.pairs.size();
-  if (report.pairs != 0) drillVpns(fabric_, customers_, failures_, report);
+  if (report.pairs != 0) drillVpns(fabric_, customers_, failures, report);
   return report;
 }
 

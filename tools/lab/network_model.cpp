@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "tools/lab/address_book.h"
+
 namespace swb::tools {
 
 void NetworkModel::apply(switchback::schema::Update::Reader update) {
@@ -16,11 +18,15 @@ void NetworkModel::apply(switchback::schema::Update::Reader update) {
   for (const auto name : update.getRemoveHoses()) hoses.erase(name);
 
   const auto set = update.getSet();
-  for (const auto node : set.getNodes()) nodes[node.getName()] = {node.getPseudonode()};
+  for (const auto node : set.getNodes()) {
+    nodes[node.getName()] = {node.getPseudonode(), parseDotted(node.getAddress()), node.getExplicitNull(),
+                             node.getFirstLabel(), node.getLabelCount()};
+  }
   for (const auto link : set.getLinks()) {
     const double reverse = std::isnan(link.getReverseCapacity()) ? link.getCapacity() : link.getReverseCapacity();
     Link& entry = links[link.getName()];
     entry = {{link.getA(), link.getB()}, {link.getCapacity(), reverse}, {}};
+    entry.addresses = {parseDotted(link.getAAddress()), parseDotted(link.getBAddress())};
     for (const auto group : link.getSrlgs()) entry.srlgs.emplace_back(group.cStr());
   }
   for (const auto lsp : set.getLsps()) lsps[lsp.getName()] = {lsp.getFrom(), lsp.getTo()};

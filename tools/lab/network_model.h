@@ -7,17 +7,24 @@
 #include <string>
 #include <vector>
 
+#include "shim/route.h"
+
 namespace swb::tools {
 
 /// The lab's own record of the network, so that it takes neither wiring nor failures on the planner's word.
 struct NetworkModel {
   struct Node {
     bool isLan = false;
+    shim::Ipv4 address{};  ///< The rest is for signalling.
+    bool explicitNull = false;
+    uint32_t firstLabel = 0;
+    uint32_t labelCount = 0;
   };
   struct Link {
     std::array<std::string, 2> ends;
     std::array<double, 2> capacity{};  ///< Out of each end.
     std::vector<std::string> srlgs;
+    std::array<shim::Ipv4, 2> addresses{};
   };
   struct Lsp {
     std::string head;

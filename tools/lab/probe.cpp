@@ -42,6 +42,11 @@ std::vector<Flow> flowsOf(const CarriedLsp& lsp) {
   return flows;
 }
 
+bool isPrimary(const Fabric& fabric, const CarriedLsp& lsp, const std::vector<Arc>& arcs) {
+  const auto isLink = [&](Arc arc, const std::string& link) { return fabric.cables()[arc / 2].name == link; };
+  return std::ranges::any_of(lsp.primaries, [&](const auto& links) { return std::ranges::equal(arcs, links, isLink); });
+}
+
 Probe probe(const Fabric& fabric, const Flow& flow, std::vector<TraceStep>* trace) {
   const CarriedLsp& lsp = *flow.lsp;
   shim::Packet packet;

@@ -32,6 +32,8 @@ struct Flow {
 /// One for each way in which the head's kernel sends the LSP's packets, with the share that its table gives that way.
 std::vector<Flow> flowsOf(const CarriedLsp& lsp);
 
+bool isPrimary(const Fabric& fabric, const CarriedLsp& lsp, const std::vector<Arc>& arcs);
+
 struct Probe {
   std::vector<Arc> arcs;  ///< Those that the IP packet crossed.
   std::string loss;       ///< Empty if both packets arrived.

@@ -13,7 +13,7 @@ namespace swb::tools {
 struct LabReport {
   struct Loss {
     std::string lsp;
-    std::string when;  ///< A failure's name, "no failure", "after" and a failure's name, or a step of an install.
+    std::string when;  ///< A failure's name, "no failure", "during" or "after" one, or a step of an install.
     std::string cause;
   };
   struct Overload {
@@ -25,10 +25,19 @@ struct LabReport {
   };
   static constexpr std::size_t kExamples = 10;
 
-  [[nodiscard]] bool passed() const { return lost == 0 && overloads == 0; }
+  [[nodiscard]] bool passed() const { return lost == 0 && overloads == 0 && faults == 0; }
 
   void addLoss(Loss loss) {
     if (++lost <= kExamples) firstLosses.push_back(std::move(loss));
+  }
+  void addFault(std::string fault) {
+    if (++faults <= kExamples) firstFaults.push_back(std::move(fault));
+  }
+  /// Records the first arc that is overloaded, if any is.
+  void judgeLoad(const std::string& when, const std::vector<Cable>& cables, const std::vector<double>& load) {
+    for (Arc arc = 0; arc < load.size(); ++arc) {
+      if (!fits(when, cables[arc / 2], arc, load[arc])) return;
+    }
   }
   /// Records an overload if the load is one.
   bool fits(const std::string& when, const Cable& cable, Arc arc, double load) {
@@ -47,8 +56,12 @@ struct LabReport {
   uint64_t lost = 0;       ///< Drops that the plan did not announce, and packets that strayed from the primary.
   uint64_t exposed = 0;    ///< Drops that it did announce.
   uint64_t overloads = 0;  ///< Failures in which some link carried more than its capacity.
+  uint64_t faults =
+      0;  ///< Of signalling: a tunnel unconfirmed or wrongly confirmed, and what a router should not have.
   std::vector<Loss> firstLosses;
   std::vector<Overload> firstOverloads;
+  std::vector<std::string> firstFaults;
+  Time waited{};  ///< For signalling to finish a deploy or a teardown.
 };
 
 }  // namespace swb::tools
