@@ -53,10 +53,10 @@ void Engine::loadTable(MessageIn& table) {
 
 void Engine::sync() {
   if (!installer_ || (config_.flags & SWB_CONFIG_STAGED_INSTALL) != 0) return;
-  if (signaller_) signaller_->advance(SWB_STAGE_BREAK);
   if (const int error = installer_->advance(SWB_STAGE_BREAK)) {
     logTo(config_, SWB_LOG_ERROR, Text().add("nothing is installed: cannot read the kernel's routes: ", Errno{error}));
   }
+  if (signaller_) signaller_->advance(SWB_STAGE_BREAK);
   announceWork();
 }
 
@@ -72,11 +72,12 @@ void Engine::scheduleWork() {
 
 void Engine::install(std::uint32_t stage) {
   if (stage < SWB_STAGE_MAKE || stage > SWB_STAGE_BREAK) throw InputError("unknown stage ", stage);
-  if (signaller_) signaller_->advance(stage);
   installer().fib().retryFailed();
   if (const int error = installer_->advance(stage)) {
     throw StatusError(SWB_ERR_SYSTEM, "cannot read the kernel's routes: ", Errno{error});
   }
+  // Second, so that an entry which takes over a tunnel's label or prefix leaves no gap.
+  if (signaller_) signaller_->advance(stage);
   announceWork();
   // An entry that its dead device refuses must not hold up the plan that replaces it.
   if (const std::size_t failed = installer_->fib().counts().failed - installer_->fib().failedOnDownHops()) {

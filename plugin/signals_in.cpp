@@ -27,7 +27,7 @@ class SignalReader {
     rsvp::Tunnel tunnel{.name = nameOf(place), .route = stepsOf(place, in.getRoute())};
     if (!names_.emplace(tunnel.name, true).second) throw InputError(place, "an earlier tunnel has the same name");
     if (tunnel.route.empty()) throw InputError(place, "its route is empty");
-    checkCount("protectors", in.getProtectors().size(), kMaxSteps);
+    if (in.getProtectors().size() > tunnel.route.size()) throw InputError(place, "it has more protectors than hops");
     routers_.clear();
     for (const std::uint32_t router : in.getProtectors()) routers_.push_back(addressOf(place, router));
     tunnel.protectors = table_.keep(routers_);

@@ -376,6 +376,7 @@ TEST_F(Speakers, ABadTableChangesNothing) {
       {"outside this router's block", [](Table table) { table.getTunnels()[0].setBindingLabel(1000); }},
       {"route is empty", [](Table table) { table.getTunnels()[0].initRoute(0); }},
       {"over 64 hops", [](Table table) { table.getTunnels()[0].initRoute(65); }},
+      {"more protectors", [](Table table) { table.getTunnels()[0].initProtectors(3); }},
       {"bandwidth", [](Table table) { table.getTunnels()[0].setBandwidth(-1); }},
       {"does not start", [](Table table) { table.getGrants()[0].setNext(1); }},
       {"does not end on its route", [](Table table) { table.getGrants()[0].getBackup()[1].setRouter(1); }}};
