@@ -24,7 +24,9 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
   const auto address = shim::Ipv4::of(nextHop.address[0], nextHop.address[1], nextHop.address[2], nextHop.address[3]);
   if (nextHop.ifindex != 0 && address.value == 0) throw InputError(place, "address is 0.0.0.0");
   if (nextHop.ifindex > INT32_MAX) throw InputError(place, "ifindex is out of range");
-
+  if (signaller_ && nextHop.ifindex != 0 && std::ranges::equal(nextHop.address, nextHop.local_address)) {
+    throw InputError(place, "address and local_address are the same");
+  }
   checkNumber(place, "bandwidth", nextHop.bandwidth, kMaxRate);
 
   const bool wasBound = installer().isBound(link, neighbor);
@@ -51,10 +53,10 @@ void Engine::loadTable(MessageIn& table) {
 
 void Engine::sync() {
   if (!installer_ || (config_.flags & SWB_CONFIG_STAGED_INSTALL) != 0) return;
-  if (signaller_) signaller_->advance(SWB_STAGE_BREAK);
   if (const int error = installer_->advance(SWB_STAGE_BREAK)) {
     logTo(config_, SWB_LOG_ERROR, Text().add("nothing is installed: cannot read the kernel's routes: ", Errno{error}));
   }
+  if (signaller_) signaller_->advance(SWB_STAGE_BREAK);
   announceWork();
 }
 
@@ -70,11 +72,12 @@ void Engine::scheduleWork() {
 
 void Engine::install(std::uint32_t stage) {
   if (stage < SWB_STAGE_MAKE || stage > SWB_STAGE_BREAK) throw InputError("unknown stage ", stage);
-  if (signaller_) signaller_->advance(stage);
   installer().fib().retryFailed();
   if (const int error = installer_->advance(stage)) {
     throw StatusError(SWB_ERR_SYSTEM, "cannot read the kernel's routes: ", Errno{error});
   }
+  // Second, so that an entry which takes over a tunnel's label or prefix leaves no gap.
+  if (signaller_) signaller_->advance(stage);
   announceWork();
   // An entry that its dead device refuses must not hold up the plan that replaces it.
   if (const std::size_t failed = installer_->fib().counts().failed - installer_->fib().failedOnDownHops()) {
