@@ -58,6 +58,8 @@ add_library(swb_plugin OBJECT
 switchback_expose_folder(swb_plugin plugin)
 target_include_directories(swb_plugin SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated/private)
 target_link_libraries(swb_plugin PUBLIC swb_headers swb_schema swb_te swb_shim Boost::headers Threads::Threads)
+# Cap'n Proto's headers take longer to compile than most of these files.
+set_target_properties(swb_plugin PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 
 set(parts swb_plugin swb_schema swb_te swb_solver swb_shim)
 

@@ -27,8 +27,8 @@ class Monitor final : private Listener {
   // What has happened since the caller last cleared each.
   struct News {
     bool carriers = false;
-    bool shapes = false;        // an MTU, or a neighbour's link-layer address
-    bool routes = false;        // the kernel's routes may differ from what the Fib believes
+    bool shapes = false;   // an MTU, or a neighbour's link-layer address
+    bool routes = false;   // the kernel's routes may differ from what the Fib believes
     bool devices = false;  // any device's state
   };
   enum class Read : std::uint8_t { All, Loss, Some };

@@ -28,8 +28,10 @@ Label labelAt(const nlattr* attribute, int offset) {
 }
 
 bool readLabels(const nlattr* attribute, LabelStack& labels) {
-  if (attribute == nullptr || nla_len(attribute) > static_cast<int>(4 * LabelStack::kCapacity)) return false;
-  for (int offset = 0; offset + 4 <= nla_len(attribute); offset += 4) labels.append(labelAt(attribute, offset));
+  if (attribute == nullptr) return false;
+  for (int offset = 0; offset + 4 <= nla_len(attribute); offset += 4) {
+    if (!labels.tryAppend(labelAt(attribute, offset))) return false;
+  }
   return true;
 }
 

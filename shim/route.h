@@ -68,8 +68,13 @@ class LabelStack {
 
   // Adds a label beneath the others.
   constexpr void append(Label label) {
-    if (size_ == kCapacity) throw std::length_error("the label stack is full");
+    if (!tryAppend(label)) throw std::length_error("the label stack is full");
+  }
+  // The same, but false if the stack is full.
+  constexpr bool tryAppend(Label label) noexcept {
+    if (size_ == kCapacity) return false;
     labels_[size_++] = label;
+    return true;
   }
   constexpr std::size_t size() const { return size_; }
   constexpr bool empty() const { return size_ == 0; }

@@ -4,6 +4,10 @@ find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
 
+# The headers take longer to compile than the sources, so those of one target need distinct file-local names.
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+
 # It leaves the choice of the shared or the static library to the program.
 add_library(swb_formats_core STATIC
   formats/encoding.cpp

@@ -9,7 +9,7 @@ namespace {
 
 constexpr unsigned kDecompositionPhases = 40;
 /// Of the first-order method in stage 1. Later phases start from the routes of the one before.
-constexpr double kFirstSteps = 20'000;
+constexpr double kStepsOfFirstRouting = 20'000;
 constexpr double kLaterSteps = 600;
 constexpr unsigned kDetourPhases = 200;
 /// The primal-dual stage multiplies a row's length by 1 + this for each capacity's worth of flow.
@@ -208,7 +208,7 @@ Flows planInTwoStages(Memory& memory, const HoseProblem& problem, const HoseOpti
   TwoStages stages(memory, problem, options.gap, crew);
   Steady first(progress, 0);
   options.method == HoseMethod::ni1 ? stages.maximiseWorking(first) : stages.protect(first);
-  Flows best = stages.route(kFirstSteps, first);
+  Flows best = stages.route(kStepsOfFirstRouting, first);
   if (options.method != HoseMethod::decomposition) return best;
 
   Appraiser appraiser(memory, problem, crew);

@@ -5,7 +5,7 @@
 namespace swb {
 namespace {
 
-using Members = Vec<const Route*>;
+using Bundled = Vec<const Route*>;
 
 /// For routes with one primary, where the path implies `leave` and `rejoin`.
 bool sameBackup(const Route& x, const Route& y, std::size_t hop) {
@@ -13,7 +13,7 @@ bool sameBackup(const Route& x, const Route& y, std::size_t hop) {
 }
 
 /// At how many hops where the members differ `failure` sends the traffic of `route` to a backup.
-std::size_t choicesMet(const Topology& topology, const Outages& outages, const Members& members, const Route& route,
+std::size_t choicesMet(const Topology& topology, const Outages& outages, const Bundled& members, const Route& route,
                        Failure failure) {
   const auto down = [&](ArcId arc) { return outages.takesDown(failure, arc); };
   const Path primary = route.primary();
@@ -31,7 +31,7 @@ std::size_t choicesMet(const Topology& topology, const Outages& outages, const M
 }
 
 /// Adds `route` to the members if that changes no load.
-bool join(const Topology& topology, const Outages& outages, Members& members, const Route& route) {
+bool join(const Topology& topology, const Outages& outages, Bundled& members, const Route& route) {
   const Route& first = *members.front();
   if (!std::ranges::equal(first.primary(), route.primary()) ||
       !std::ranges::equal(first.backups, route.backups, {}, &Backup::hop, &Backup::hop)) {
@@ -48,7 +48,7 @@ bool join(const Topology& topology, const Outages& outages, Members& members, co
   return alike;
 }
 
-void merge(const Members& members, Bundle& out) {
+void merge(const Bundled& members, Bundle& out) {
   Bandwidth total;
   for (const Route* member : members) total += member->bandwidth;
   out.route.start(total, members.front()->primary());
@@ -68,13 +68,13 @@ void merge(const Members& members, Bundle& out) {
 }  // namespace
 
 Vec<Bundle> bundle(Memory& memory, const Topology& topology, const Outages& outages, std::span<const Route> routes) {
-  Vec<Members> groups(memory);
+  Vec<Bundled> groups(memory);
   for (const Route& route : routes) {
-    const auto joins = [&](Members& members) { return join(topology, outages, members, route); };
+    const auto joins = [&](Bundled& members) { return join(topology, outages, members, route); };
     if (std::ranges::none_of(groups, joins)) groups.emplace_back(1, &route, memory);
   }
   Vec<Bundle> bundles(memory);
-  for (const Members& members : groups) merge(members, bundles.emplace_back(memory));
+  for (const Bundled& members : groups) merge(members, bundles.emplace_back(memory));
   return bundles;
 }
 

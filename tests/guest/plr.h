@@ -1,4 +1,5 @@
-// Router A on the real kernel, with an engine, a link that feeds it, and links AB, AC and AD whose far ends only listen.
+// Router A on the real kernel, with an engine, a link that feeds it, and links AB, AC and AD whose far ends only
+// listen.
 #pragma once
 
 #include <poll.h>
@@ -16,7 +17,10 @@ namespace swb::guest {
 class Plr {
  public:
   explicit Plr(std::uint32_t mode, bool lateEvents = false)
-      : router(network.addRouter()), feed(network.attach(router, {.name = "feed"})), source(feed.b), sink(*feed.b.router) {
+      : router(network.addRouter()),
+        feed(network.attach(router, {.name = "feed"})),
+        source(feed.b),
+        sink(*feed.b.router) {
     for (const char* name : {"AB", "AC", "AD"}) attach(name, lateEvents);
     config.flags = SWB_CONFIG_NO_WORKER | SWB_CONFIG_PACED_INSTALL;
     test::configureA(config, mode);

@@ -40,14 +40,15 @@ class Watched : public Plr, public testing::Test {
       for (int flow = 0; flow < 6; ++flow, ++datagram.source[3]) {
         const test::Way way = wayOf(pass(datagram).value_or(Captured{}));
         if (way == (backup ? row.backup : row.primary)) continue;
-        return testing::AssertionFailure() << row.label << " " << row.prefix << " leaves by \"" << way.link << "\" with "
-                                           << testing::PrintToString(way.labels);
+        return testing::AssertionFailure() << row.label << " " << row.prefix << " leaves by \"" << way.link
+                                           << "\" with " << testing::PrintToString(way.labels);
       }
     }
     return testing::AssertionSuccess();
   }
   Descriptor listenToRoutes() {
-    Descriptor listener(router.inside([] { return socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE); }), "socket");
+    Descriptor listener(router.inside([] { return socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE); }),
+                        "socket");
     const sockaddr_nl groups{AF_NETLINK, 0, 0, RTMGRP_IPV4_ROUTE | 1U << (RTNLGRP_MPLS_ROUTE - 1)};
     EXPECT_EQ(bind(listener.get(), reinterpret_cast<const sockaddr*>(&groups), sizeof groups), 0);
     return listener;
@@ -58,8 +59,10 @@ class Watched : public Plr, public testing::Test {
   }
 
   // A bypass to the next router, the same at the last hop, one to the router after it, and the first one's prefix.
-  std::vector<Row> rows_{bypassed(100), {101, {"AB"}, test::Way{"AC", {900}}},
-                         {102, {"AB", {7000}}, test::Way{"AC", {901, 8000}}}, test::prefixOf(bypassed(100))};
+  std::vector<Row> rows_{bypassed(100),
+                         {101, {"AB"}, test::Way{"AC", {900}}},
+                         {102, {"AB", {7000}}, test::Way{"AC", {901, 8000}}},
+                         test::prefixOf(bypassed(100))};
 };
 
 class EachMode : public Watched, public testing::WithParamInterface<std::uint32_t> {
@@ -78,8 +81,7 @@ TEST_P(EachMode, RepairsEveryKindOfLossAndReturnsAfterTheHoldDown) {
   const Link& link = *links["AB"];
   const std::vector<std::function<void(bool)>> losses{
       [&](bool lost) { lost ? engine->repair("AB") : engine->revert("AB"); },
-      [&](bool lost) { lost ? Network::cut(link) : network.mend(link); },
-      [&](bool lost) { link.a.setUp(!lost); },
+      [&](bool lost) { lost ? Network::cut(link) : network.mend(link); }, [&](bool lost) { link.a.setUp(!lost); },
       [&](bool lost) {
         if (lost) return link.a.remove();
         attach("AB");
@@ -202,11 +204,13 @@ TEST_F(Watched, ResolvesNeighborsAndLeavesPermanentOnesSo) {
   links["AB"]->a.pinNeighbor(links["AB"]->b.address, links["AB"]->b.mac);
   links["AC"]->b.router->ip("link set " + links["AC"]->b.name + " arp off");
   boot();
-  EXPECT_THAT(test::statusLines(*engine),
-              IsSupersetOf({"AB up", "AC up unresolved", "AD up", "100: its backup has a neighbour that is unresolved"}));
+  EXPECT_THAT(test::statusLines(*engine), IsSupersetOf({"AB up", "AC up unresolved", "AD up",
+                                                        "100: its backup has a neighbour that is unresolved"}));
   links["AC"]->b.router->ip("link set " + links["AC"]->b.name + " arp on");
   router.ip("neigh flush all");
-  EXPECT_TRUE(eventually([&] { return drain().empty() && test::statusLines(*engine) == std::vector<std::string>{"AB up", "AC up", "AD up"}; }));
+  EXPECT_TRUE(eventually([&] {
+    return drain().empty() && test::statusLines(*engine) == std::vector<std::string>{"AB up", "AC up", "AD up"};
+  }));
   EXPECT_THAT(router.ip("neigh show dev AB"), HasSubstr("PERMANENT"));
 }
 

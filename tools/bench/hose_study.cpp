@@ -122,7 +122,7 @@ void rejectRequests(benchmark::State& state, uint32_t policy) {
 }
 
 template <class... Args>
-void add(const std::string& name, Args... args) {
+void addStudy(const std::string& name, Args... args) {
   benchmark::RegisterBenchmark(("HoseStudy/" + name).c_str(), args...)->Iterations(1)->Unit(benchmark::kSecond);
 }
 
@@ -130,13 +130,14 @@ void add(const std::string& name, Args... args) {
 
 void registerHoseStudy() {
   for (const unsigned links : {40U, 80U, 120U})
-    add(fmt::format("links{}", links), compareMethods, Shape{20, links, 10});
+    addStudy(fmt::format("links{}", links), compareMethods, Shape{20, links, 10});
   for (const unsigned routers : {10U, 30U, 50U})
-    add(fmt::format("routers{}", routers), compareMethods, Shape{routers, 2 * routers, 10});
-  for (const unsigned sites : {6U, 13U, 20U}) add(fmt::format("sites{}", sites), compareMethods, Shape{40, 80, sites});
-  add("hops", limitHops);
-  add("rejections/edge", rejectRequests, SWB_POLICY_EDGE);
-  add("rejections/links", rejectRequests, SWB_POLICY_LINKS);
+    addStudy(fmt::format("routers{}", routers), compareMethods, Shape{routers, 2 * routers, 10});
+  for (const unsigned sites : {6U, 13U, 20U})
+    addStudy(fmt::format("sites{}", sites), compareMethods, Shape{40, 80, sites});
+  addStudy("hops", limitHops);
+  addStudy("rejections/edge", rejectRequests, SWB_POLICY_EDGE);
+  addStudy("rejections/links", rejectRequests, SWB_POLICY_LINKS);
 }
 
 }  // namespace swb::tools

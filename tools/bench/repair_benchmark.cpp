@@ -88,8 +88,8 @@ double packetsLost(Plr& plr, const Rows& rows) {
 }
 
 void benchmarkRepair() {
-  fmt::print("Repair: medians of {} reports by the host, and of {} carrier losses under {} packets a second\n", kRepairs,
-             kCuts, 1s / kPacketInterval);
+  fmt::print("Repair: medians of {} reports by the host, and of {} carrier losses under {} packets a second\n",
+             kRepairs, kCuts, 1s / kPacketInterval);
   fmt::print("{:>6}  {:<9}{:>12}{:>20}{:>14}\n", "LSPs", "Mode", "Emulated ms", "Faster than batch", "Packets lost");
   for (const std::uint32_t count : {10U, 1000U, kMostLsps}) {
     const Rows rows = test::manyBypassed(count);
@@ -101,8 +101,8 @@ void benchmarkRepair() {
       rest(plr, 300ms);  // the last namespace is still being torn down
       const double seconds = repairSeconds(plr, rows);
       if (mode == SWB_REPAIR_BATCH) batch = seconds;
-      fmt::print("{:>6}  {:<9}{:>12.2f}{:>20.2f}{:>14}\n", count, test::kModeNames[mode], 1e3 * seconds, batch / seconds,
-                 packetsLost(plr, rows));
+      fmt::print("{:>6}  {:<9}{:>12.2f}{:>20.2f}{:>14}\n", count, test::kModeNames[mode], 1e3 * seconds,
+                 batch / seconds, packetsLost(plr, rows));
       std::fflush(stdout);
     }
   }

@@ -119,7 +119,7 @@ void compare(benchmark::State& state, const Networks& make, const Method& method
   }
 }
 
-void add(const std::string& name, const Networks& networks, bool routesPrimaries) {
+void addMethods(const std::string& name, const Networks& networks, bool routesPrimaries) {
   std::vector<Method> methods{
       {"split", SWB_PLAN_SPLIT, SWB_METHOD_BEST}, {"rounding", 0, SWB_METHOD_ROUNDING}, {"best", 0, SWB_METHOD_BEST}};
   if (routesPrimaries) methods.push_back({"routed", SWB_PLAN_SPLIT | SWB_PLAN_ROUTE_PRIMARIES, SWB_METHOD_BEST});
@@ -141,7 +141,7 @@ void registerSchemeStudy() {
           networks.push_back(Instance(shape.first, shape.second, seed).withFlows(load));
         return networks;
       };
-      add(fmt::format("{}x{}/load{}", shape.first, shape.second, load), make, shape.first == 20);
+      addMethods(fmt::format("{}x{}/load{}", shape.first, shape.second, load), make, shape.first == 20);
     }
   }
   for (const std::string name : {"exodus", "telstra"}) {
@@ -150,7 +150,7 @@ void registerSchemeStudy() {
       networks.push_back(readCase("protect-" + name + ".json"));
       return networks;
     };
-    add(name, make, false);
+    addMethods(name, make, false);
   }
 }
 

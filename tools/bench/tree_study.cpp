@@ -17,7 +17,7 @@ constexpr unsigned kRouters = 15;
 constexpr unsigned kLinks = 28;
 constexpr unsigned kAccessRouters = 5;
 constexpr unsigned kRequests = 100;
-constexpr unsigned kRuns = 10;
+constexpr unsigned kRepeats = 10;
 
 using Loads = std::map<std::string, double>;  // by link; both directions are alike
 
@@ -107,17 +107,17 @@ double simulate(uint32_t policy, unsigned most, unsigned seed, std::optional<Rul
   return reservedBy(MessageView<schema::Plan>(plan.bytes()).root(), *rule);
 }
 
-void compare(benchmark::State& state, unsigned most) {
+void comparePolicies(benchmark::State& state, unsigned most) {
   while (state.KeepRunning()) {
     for (const auto& [name, policy] : {std::pair("a", SWB_POLICY_TREE_A), std::pair("b", SWB_POLICY_TREE_B),
                                        std::pair("c", SWB_POLICY_TREE_C), std::pair("own", SWB_POLICY_TREE)}) {
-      for (unsigned seed = 0; seed < kRuns; ++seed) {
+      for (unsigned seed = 0; seed < kRepeats; ++seed) {
         state.counters[fmt::format("reserved_{}", name)] +=
-            simulate(policy, most, seed, policy == SWB_POLICY_TREE_A ? Rule::Apart : Rule::Shared) / kRuns;
+            simulate(policy, most, seed, policy == SWB_POLICY_TREE_A ? Rule::Apart : Rule::Shared) / kRepeats;
         if (policy == SWB_POLICY_TREE_B)
-          state.counters["reserved_b_as_printed"] += simulate(policy, most, seed, Rule::Printed) / kRuns;
+          state.counters["reserved_b_as_printed"] += simulate(policy, most, seed, Rule::Printed) / kRepeats;
         state.counters[fmt::format("rejected_pct_{}", name)] +=
-            100 * simulate(policy, most, seed, std::nullopt) / kRequests / kRuns;
+            100 * simulate(policy, most, seed, std::nullopt) / kRequests / kRepeats;
       }
     }
   }
@@ -127,7 +127,7 @@ void compare(benchmark::State& state, unsigned most) {
 
 void registerTreeStudy() {
   for (unsigned most = 25; most <= 150; most += 25)
-    benchmark::RegisterBenchmark(fmt::format("TreeStudy/maxr{}", most).c_str(), compare, most)
+    benchmark::RegisterBenchmark(fmt::format("TreeStudy/maxr{}", most).c_str(), comparePolicies, most)
         ->Iterations(1)
         ->Unit(benchmark::kSecond);
 }

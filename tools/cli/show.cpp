@@ -42,7 +42,7 @@ std::string nameOf(Enum value) {
 template <class List, class Describe>
 std::string joined(List list, const char* separator, Describe describe) {
   std::string text;
-  for (const auto item : list) text += (text.empty() ? "" : separator) + describe(item);
+  for (const auto item : list) text.append(text.empty() ? "" : separator).append(describe(item));
   return text;
 }
 

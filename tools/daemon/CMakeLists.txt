@@ -40,8 +40,8 @@ add_library(swb_daemon STATIC
   state_file.cpp)
 target_include_directories(swb_daemon SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated/switchback)
 target_link_libraries(swb_daemon PUBLIC swb_control Boost::headers Threads::Threads)
-# KJ's headers take longer to compile than any of these files.
-set_target_properties(swb_control swb_daemon PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
+# GCC 12 cannot follow which member of a KJ promise's result is in use.
+target_compile_options(swb_daemon PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 # Through the shared library, it can reach nothing but the public API.
 add_executable(switchbackd main.cpp)

@@ -6,7 +6,7 @@ namespace swb {
 namespace {
 
 /// A step extends a path by an arc. Pricing a whole path counts as kStepsPerPath.
-constexpr std::size_t kFirstSteps = 100;
+constexpr std::size_t kFirstPrimarySteps = 100;
 constexpr std::size_t kStepsPerPath = 25;
 constexpr double kTie = 1e-9;
 /// Added to each arc of an estimate, so that the search takes short paths first where prices are level.
@@ -26,7 +26,7 @@ PrimarySearch::PrimarySearch(Memory& memory, Protector& protector, Prices& price
       provable_(!withBackups || toNextRouter_ || protector.options().scheme == Scheme::lr),
       backupPrices_(memory),
       mayDrop_(memory),
-      steps_(kFirstSteps),
+      steps_(kFirstPrimarySteps),
       leastBackup_(memory),
       least_(memory),
       remaining_(memory),
