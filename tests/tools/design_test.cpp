@@ -1,4 +1,5 @@
 // Designs of random networks, judged by brute force and by packets in the lab.
+#include <capnp/dynamic.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -255,6 +256,32 @@ TEST_F(DesignPlans, ShareTheLedgerWithLspsAndGoFirst) {
   update(R"({"removeVpns": ["v"]})");
   engine->plan();
   EXPECT_EQ(engine->lsp("large").state, SWB_LSP_PROTECTED);
+}
+
+TEST_F(DesignPlans, ExportTheirVpnsAndClassesAsDescribedAlsoAfterARestore) {
+  using switchback::schema::Network;
+  FlatMessage described = test::parseUpdate(R"({"set": {
+    "classes": [{"name": "bulk", "maxHops": 3},
+                {"name": "calls", "kind": "premium", "peakRate": 0.5, "blocking": 0.02, "retry": 0.5},
+                {"name": "video", "kind": "assured", "peakRate": 2, "blocking": 0.01, "retry": 0.25, "activity": 0.4,
+                 "burst": 0.1, "buffer": 3, "loss": 1e-5}],
+    "vpns": [{"name": "u", "connection": "merge", "demands": [{"from": "B", "to": "A", "bandwidth": 7, "class": "bulk"}]},
+             {"name": "v", "demands": [{"from": "A", "to": "B", "erlangs": 4, "class": "calls", "period": "day"},
+                                       {"from": "B", "to": "A", "erlangs": 2, "class": "video"}]}]}})");
+  const auto designIn = [](Network::Reader network) {
+    return std::string(kj::str(capnp::toDynamic(network.getClasses()), capnp::toDynamic(network.getVpns())).cStr());
+  };
+  const auto exported = [&] { return designIn(MessageView<Network>(engine->exportNetwork().bytes()).root()); };
+  const std::string wanted = designIn(MessageView<switchback::schema::Update>(described.bytes()).root().getSet());
+  engine->update(described.bytes());
+  EXPECT_EQ(exported(), wanted);
+
+  engine->plan(options);
+  const switchback::Message snapshot = engine->exportSnapshot();
+  update(R"({"removeVpns": ["u"]})");
+  EXPECT_THAT(exported(), testing::Not(testing::HasSubstr("merge")));
+  engine->restore(snapshot.bytes());
+  EXPECT_EQ(exported(), wanted);
 }
 
 TEST_F(DesignPlans, MoveATreeOnlyForALowerCostAndCountWhatIsUnplaced) {

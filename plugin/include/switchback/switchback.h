@@ -448,7 +448,9 @@ SWB_API void swb_free_message(swb_message* message);
 
 /* Replaces all that a snapshot holds, from this or any earlier version of the library, and verifies its plan on the
  * calling thread. A plan in progress ends with no event. A router sets its next hops first. The bytes are aligned as a
- * message's are. SWB_ERR_INVALID: the snapshot is damaged, or from a later version. */
+ * message's are. SWB_ERR_INVALID: the snapshot is damaged, or from a later version. SWB_ERR_STATE: this router lacks a
+ * next hop that the plan uses, has a label outside its granted block, or is to install a hose routing that has no
+ * max_paths. */
 SWB_API swb_status swb_restore(swb_engine* engine, const void* snapshot, size_t bytes);
 
 typedef struct swb_verdict {
