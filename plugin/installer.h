@@ -66,7 +66,9 @@ class Installer {
 
   /// False if describeFault would find nothing, without a look at each entry.
   [[nodiscard]] bool mayHaveFaults() const;
-  /// Whether the entry has failed, or a backup of it could not be used.
+  /// Why no entry is sure to be protected, apart from the state of the next hops. Usually empty.
+  [[nodiscard]] std::string_view doubt() const;
+  /// Whether the entry has failed, its neighbour is unresolved, or a backup of it could not be used.
   bool describeFault(shim::Key key, Text& why) const;
   /// Whether the kernel has confirmed all of a carried LSP's entries, and no next hop of the plan is down.
   bool confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& why);
@@ -92,6 +94,7 @@ class Installer {
   [[nodiscard]] std::string_view backupTroubleOf(shim::Key key) const;
   [[nodiscard]] bool reconciliationDue() const;
   [[nodiscard]] bool dumpFailed() const;
+  [[nodiscard]] bool unchecked() const;
   void startReconciling(bool atOnce);
   void tidy();
   void send(std::uint32_t stage, bool labels);

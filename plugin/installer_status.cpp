@@ -7,6 +7,8 @@
 namespace swb {
 namespace {
 
+constexpr std::string_view kUnchecked = "the kernel's routes have yet to be checked";
+
 /// Whether `link` leads to `neighbor`, directly or across a LAN.
 bool isInUse(const Topology& topology, std::string_view link, std::string_view neighbor) {
   const LinkId id = topology.findLink(link);
@@ -24,9 +26,15 @@ void addCause(const shim::Status& status, Text& why) {
 
 }  // namespace
 
+bool Installer::unchecked() const { return reconciliationDue() || fib_.dumpResult() != 0; }
+
+std::string_view Installer::doubt() const {
+  if (unchecked()) return kUnchecked;
+  return steering_.avoidsAWatchedHop() ? "traffic keeps off a hop that its entries watch" : "";
+}
+
 bool Installer::anyDoubt(const Topology& topology, Text& why) const {
-  why.set();
-  if (reconciliationDue() || fib_.dumpResult() != 0) why.set("the kernel's routes have yet to be checked");
+  why.set(unchecked() ? kUnchecked : "");
   const auto check = [&](std::string_view link, std::string_view neighbor) {
     if (!isInUse(topology, link, neighbor)) return;
     why.set("the next hop on link ", Quoted{link}, " is down, and the plan covers no second failure");
@@ -66,6 +74,10 @@ bool Installer::describeFault(shim::Key key, Text& why) const {
     addCause(status, why.set(fib_.find(key) == nullptr ? "cannot remove it: " : "cannot install it: "));
   } else if (const std::string_view trouble = backupTroubleOf(key); !trouble.empty()) {
     why.set("its backup ", trouble);
+  } else if (const shim::Route* route = steering_.find(key)) {
+    // A next hop that is lost is the hop's news, and not each entry's.
+    const shim::NextHopId hop = route->primary.nextHop;
+    if (repairer_.isUnresolved(hop) && !repairer_.nextHops()[hop].state.lost()) why.set("it ", troubleOf(hop));
   }
   return !why.empty();
 }

@@ -47,12 +47,15 @@ Owned<swb_message> writeStatus(Memory& memory, const Installer& installer) {
     size.addText(cause);
     ++faultCount;
   });
+  const std::string_view doubt = installer.doubt();
+  size.addText(doubt);
   size.addStructs<RouterStatus>(1);
   size.addStructs<RouterStatus::NextHop>(hopCount);
   size.addStructs<RouterStatus::Failure>(faultCount);
 
   MessageOut message(memory, size);
   auto status = message.root<RouterStatus>();
+  if (!doubt.empty()) status.setDoubt(textOf(doubt));
   auto hops = status.initHops(std::exchange(hopCount, 0));
   forEachListedHop(repairer, [&](shim::NextHopId id, const Repairer::NextHop& hop) {
     auto out = hops[hopCount++];

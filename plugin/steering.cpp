@@ -76,6 +76,14 @@ bool Steering::watchesALoss(const Steered& steered) {
   return std::ranges::any_of(steered.watches, [](const Watch& watch) { return watch.hop->lost(); });
 }
 
+bool Steering::avoidsAWatchedHop() const {
+  bool any = false;
+  forEachDown([&](std::string_view, std::string_view) { any = true; });
+  return any && std::ranges::any_of(order_, [](const Steered& steered) {
+           return std::ranges::any_of(steered.watches, [](const Watch& watch) { return watch.hop->avoided; });
+         });
+}
+
 bool Steering::masksALoss(shim::NextHopId nextHop) const {
   return std::ranges::any_of(order_, [&](const Steered& steered) {
     return steered.route.primary.nextHop == nextHop && watchesALoss(steered);

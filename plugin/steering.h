@@ -51,6 +51,7 @@ class Steering {
   bool report(std::string_view link, std::string_view neighbor, bool down);
   /// After traffic has left or rejoined any hop, watched or the router's own: sends the routes that must move.
   void steer();
+  [[nodiscard]] bool avoidsAWatchedHop() const;
   /// Whether avoiding this next hop keeps some route from switching for a hop that is really lost.
   [[nodiscard]] bool masksALoss(shim::NextHopId nextHop) const;
   /// The same for a watched hop, or whether it keeps some route on a next hop that leads nowhere.

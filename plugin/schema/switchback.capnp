@@ -330,7 +330,8 @@ struct Action {
 
 struct RouterStatus {
   hops @0 :List(NextHop);
-  failures @1 :List(Failure);  # Each entry that has failed, or whose backup could not be used.
+  failures @1 :List(Failure);  # Each entry that has failed, or whose neighbour or backup could not be used.
+  doubt @2 :Text;              # If present, why no entry is sure to be protected now, whatever the hops' states.
 
   struct NextHop {
     link @0 :Text;

@@ -26,7 +26,7 @@ interface Daemon {
   show @8 (topic :Topic, router :Text) -> Report;  # `router` asks a planner for that router's labels.
   reload @9 ();  # If the planner's part fails, the router's may have taken effect.
 
-  # ---- From a planner to its routers ----
+  # ---- From a planner to its routers. These are not for clients, and hold only between daemons of one version. ----
   install @10 (stage :UInt32, digest :UInt64, table :Core.RouterTable) -> RouterState;
   # Brings the kernel to a stage of swb_install. The table comes with the first, and `digest` names it.
   watch @11 (version :UInt64) -> RouterState;  # Answers once the state has another version, or after a second.

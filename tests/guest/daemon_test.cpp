@@ -64,6 +64,13 @@ class LinuxSite : public Site, public testing::Test {
   }
   ~LinuxSite() noexcept override = default;
 
+  // A stage that never ends would otherwise only make a test slow.
+  void TearDown() override {
+    for (const auto& [name, process] : daemons) {
+      EXPECT_THAT(readFile(files.path(name + ".log")), testing::Not(HasSubstr("the kernel does not answer")));
+    }
+  }
+
   guest::Router& router(const std::string& name) { return *routers.at(name); }
   void start(const std::string& name) {
     daemons.insert_or_assign(name,
@@ -138,7 +145,7 @@ class KilledSite : public LinuxSite {
   /// Adds, resizes or removes an LSP. Returns its name if the planner died before it answered.
   std::string change() {
     const unsigned net = 1 + random() % 8;
-    const std::string name = std::to_string(net);
+    std::string name = std::to_string(net);
     try {
       if (promised.contains(name) && random() % 2 == 0) {
         removeLsp(name);

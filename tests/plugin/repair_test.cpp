@@ -144,9 +144,7 @@ class AnyMode : public testing::TestWithParam<std::uint32_t>, public WatchingRou
                                prefixOf(bypassed(100))};
 };
 
-std::string nameOfMode(const testing::TestParamInfo<std::uint32_t>& mode) {
-  return kModeNames[mode.param];
-}
+std::string nameOfMode(const testing::TestParamInfo<std::uint32_t>& mode) { return kModeNames[mode.param]; }
 INSTANTIATE_TEST_SUITE_P(Repair, AnyMode, testing::Values(SWB_REPAIR_BATCH, SWB_REPAIR_TWO_STAGE, SWB_REPAIR_GATE),
                          nameOfMode);
 
@@ -250,6 +248,13 @@ TEST_P(AnyMode, AnUnresolvedBackupIsNoProtection) {
   EXPECT_THAT(statusLines(*engine), ElementsAre("AB up", "AC up", "AD up"));
   engine->repair("AB");
   EXPECT_FALSE(kernel.forward(packetFor({engine->lsp("x").binding_label}), shim::kLoopback).waitedForArp);
+}
+
+TEST_P(AnyMode, AnEntryWithNoBackupIsListedWhileItsNeighborIsUnresolved) {
+  kernel.setArpAnswer(devices["AB"], neighborOn("AB"), std::nullopt);
+  boot({{100, {"AB", {500}}}, {101, {"AC", {501}}}});
+  EXPECT_THAT(statusLines(*engine),
+              ElementsAre("AB up unresolved", "AC up", "AD up", "100: it has a neighbour that is unresolved"));
 }
 
 TEST_P(AnyMode, ARouteThatItsDeviceTookIsRestoredAndHoldsNothingUp) {
@@ -426,6 +431,17 @@ TEST_F(Batch, AnLspIsAsImportantAsItsRevenueInAPlanAndInItsTable) {
   EXPECT_EQ(orderOf("AB"), expected);
   engine->loadTable(engine->exportTable("A").bytes());
   EXPECT_EQ(orderOf("AB"), expected);
+}
+
+TEST_F(Batch, TheStatusHasADoubtUntilTheRoutesAreChecked) {
+  boot({bypassed(100)});
+  kernel.holdReplies(true);
+  kernel.loseNotifications();
+  wait(0);
+  EXPECT_THAT(statusLines(*engine), Contains("the kernel's routes have yet to be checked"));
+  kernel.holdReplies(false);
+  wait(0);
+  EXPECT_THAT(statusLines(*engine), ElementsAre("AB up", "AC up", "AD up"));
 }
 
 TEST_F(Batch, RefusesABadImportanceOrBindingLabel) {

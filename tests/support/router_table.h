@@ -96,7 +96,8 @@ inline void configureA(swb_config& config, std::uint32_t mode) {
   config.private_label_count = 16;
 }
 
-/// Each next hop as "AB up", with " reported" and " unresolved" if it is, and then each failure as "100: cause".
+/// Each next hop as "AB up", with " reported" and " unresolved" if it is, each failure as "100: cause",
+/// and any doubt.
 inline std::vector<std::string> statusLines(switchback::Engine& engine) {
   const switchback::Message message = engine.exportStatus();
   capnp::FlatArrayMessageReader reader(kj::arrayPtr(reinterpret_cast<const capnp::word*>(message.bytes().data()),
@@ -112,6 +113,7 @@ inline std::vector<std::string> statusLines(switchback::Engine& engine) {
     lines.push_back((failure.hasPrefix() ? std::string(failure.getPrefix()) : std::to_string(failure.getInLabel())) +
                     ": " + failure.getCause().cStr());
   }
+  if (status.hasDoubt()) lines.emplace_back(status.getDoubt());
   return lines;
 }
 

@@ -9,8 +9,8 @@
 namespace swb::daemon {
 
 inline constexpr const char* kDefaultSocket = "/run/switchback/control";
-/// A message of 128 MiB can be measured and then copied.
-inline constexpr capnp::ReaderOptions kRpcLimits{.traversalLimitInWords = uint64_t{1} << 25};
+/// A message of 128 MiB can be measured for the queue, measured again and copied.
+inline constexpr capnp::ReaderOptions kRpcLimits{.traversalLimitInWords = uint64_t{3} << 24};
 
 /// To a daemon's socket. When it ends, the calls in flight fail.
 class Connection {

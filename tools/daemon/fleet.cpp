@@ -36,20 +36,57 @@ void addFailures(const std::string& router, schema::RouterTable::Reader table, s
   }
 }
 
+std::set<std::string_view> receiversIn(const Tables& tables) {
+  std::set<std::string_view> routers;
+  for (const auto& [name, table] : tables) {
+    for (const auto entry : table->getEntries()) {
+      routers.insert({view(entry.getPrimary().getNeighbor()), view(entry.getBackup().getNeighbor())});
+      for (const auto watch : entry.getWatches()) routers.insert(view(watch.getBackup().getNeighbor()));
+    }
+  }
+  return routers;
+}
+
+/// Only the planner tells a router of a failure further down, so it cannot tell of its own.
+Doubts doubtsOfLosing(const std::string& planner, const Tables& tables) {
+  Doubts doubts;
+  const auto own = tables.find(planner);
+  if (own == tables.end()) return doubts;
+  using Item = std::pair<std::string_view, std::string_view>;
+  std::set<Item> crossing;
+  for (const auto entry : own->second->getEntries()) {
+    if (!entry.getIngress()) crossing.emplace(view(entry.getLsp()), view(entry.getVpn()));
+  }
+  const std::string why =
+      fmt::format(R"(it crosses router "{}", whose failure no planner would be left to report)", planner);
+  for (const auto& [name, table] : tables) {
+    if (name == planner) continue;
+    for (const auto entry : table->getEntries()) {
+      for (const auto watch : entry.getWatches()) {
+        if (view(watch.getNeighbor()) != planner || !watch.hasBackup()) continue;
+        if (!crossing.contains({view(entry.getLsp()), view(entry.getVpn())})) continue;
+        if (entry.hasLsp()) doubts.lsps.emplace(entry.getLsp(), why);
+        if (entry.hasVpn()) doubts.vpns.emplace(entry.getVpn(), why);
+      }
+    }
+  }
+  return doubts;
+}
+
 }  // namespace
 
 struct Fleet::Peer {
   [[nodiscard]] bool connected() const { return trouble.empty(); }
   [[nodiscard]] bool idle() const { return table->getEntries().size() == 0; }
-  /// One that is out of reach need not hold up the others if it had this table, or has no part in it.
-  [[nodiscard]] bool behind() const {
-    return (connected() || !idle()) && (state->getDigest() != digest || state->getStage() != SWB_STAGE_BREAK);
+  [[nodiscard]] bool hasItsTable() const {
+    return state->getDigest() == digest && state->getStage() == SWB_STAGE_BREAK;
   }
 
   std::string name;
   std::string socket;
   Frozen<schema::RouterTable> table;
   uint64_t digest = 0;
+  bool receives = false;  // some entry sends to it
 
   std::string trouble;  // empty while it is connected
   bool tried = false;
@@ -97,6 +134,7 @@ void Fleet::configure(capnp::List<files::Planner::Peer>::Reader routers) {
     Peer& peer = peerNamed(name);
     peer.table = old->table;
     peer.digest = old->digest;
+    peer.receives = old->receives;
     if (socket.empty()) continue;
     peer.socket = socket;
     peer.trouble = "it has not answered yet";
@@ -105,15 +143,33 @@ void Fleet::configure(capnp::List<files::Planner::Peer>::Reader routers) {
   }
 }
 
-void Fleet::want(const Tables& tables) {
+void Fleet::want(const Tables& tables, const std::string& mayFail) {
+  standing_ = doubtsOfLosing(mayFail, tables);
+  const std::set<std::string_view> receivers = receiversIn(tables);
   for (const auto& each : tables) peerNamed(each.first);
   std::erase_if(peers_, [&](const auto& each) { return each.second->socket.empty() && !tables.contains(each.first); });
   for (auto& [name, peer] : peers_) {
     const auto found = tables.find(name);
     peer->table = found != tables.end() ? found->second : emptyTable(name);
     peer->digest = checksumOf(peer->table.bytes());
+    peer->receives = receivers.contains(name);
   }
 }
+
+// One that is out of reach and is to have no entries may still have old ones, which matter while any link to it works.
+bool Fleet::excused(const Peer& peer) const {
+  if (peer.connected() || !peer.idle()) return false;
+  if (!peer.state) return true;
+  for (const auto& [name, other] : peers_) {
+    if (!other->connected()) continue;
+    for (const auto hop : other->state->getStatus().getHops()) {
+      if (view(hop.getNeighbor()) == peer.name && hop.getState() == schema::RouterStatus::State::UP) return false;
+    }
+  }
+  return true;
+}
+
+bool Fleet::behind(const Peer& peer) const { return !peer.hasItsTable() && !excused(peer); }
 
 kj::Promise<void> Fleet::follow(Peer& peer) {
   return io_.getTimer()
@@ -153,7 +209,7 @@ void Fleet::hear(Peer& peer, schema::RouterState::Reader state) {
   peer.state = Frozen<schema::RouterState>(state);
   peer.trouble.clear();
   peer.tried = true;
-  peer.trusted = peer.trusted || !peer.behind();
+  peer.trusted = peer.trusted || peer.hasItsTable();
 
   std::erase_if(down_, [&](const auto& each) { return each.first == peer.name; });
   for (const auto hop : state.getStatus().getHops()) {
@@ -191,12 +247,12 @@ bool Fleet::heardAll() const {
 }
 
 bool Fleet::inSync() const {
-  return std::ranges::none_of(peers_, [](const auto& each) { return each.second->behind(); });
+  return std::ranges::none_of(peers_, [this](const auto& each) { return behind(*each.second); });
 }
 
 kj::Promise<std::string> Fleet::install(Peer& peer, uint32_t stage) {
-  const auto fail = [&peer](const std::string& cause) {
-    return peer.connected() || !peer.idle() ? fmt::format(R"(router "{}": {})", peer.name, cause) : "";
+  const auto fail = [this, &peer](const std::string& cause) {
+    return excused(peer) ? "" : fmt::format(R"(router "{}": {})", peer.name, cause);
   };
   if (!peer.connected()) return fail(peer.trouble);
   auto request = peer.connection->daemon().installRequest();
@@ -228,26 +284,28 @@ kj::Promise<std::string> Fleet::runStage(uint32_t stage, const std::vector<Peer*
 }
 
 kj::Promise<std::string> Fleet::rollOut() {
-  std::vector<Peer*> behind;
+  std::vector<Peer*> due;
   for (auto& [name, peer] : peers_) {
-    if (!peer->behind()) continue;
+    if (!behind(*peer)) continue;
     // Without it no stage can finish, so the others are spared the work.
     if (!peer->connected()) return install(*peer, SWB_STAGE_MAKE);
-    behind.push_back(peer.get());
+    due.push_back(peer.get());
   }
-  return runStage(SWB_STAGE_MAKE, behind);
+  return runStage(SWB_STAGE_MAKE, due);
 }
 
 std::string Fleet::doubtOf(const Peer& peer) const {
   if (peer.connected() && peer.state->getFaults().size() != 0) return peer.state->getFaults()[0];
-  if (peer.idle()) return "";
+  // A tail has no entries, but its settings count, unless it is no router of the planner's.
+  if (peer.idle() && (!peer.receives || peer.socket.empty())) return "";
   if (!peer.connected()) return peer.trouble;
   if (io_.getTimer().now() - peer.heard > kSilentAfter) return "it has gone silent";
-  return peer.trusted ? "" : "it has not installed its table yet";
+  if (peer.idle()) return "";
+  return peer.trusted ? peer.state->getStatus().getDoubt().cStr() : "it has not installed its table yet";
 }
 
 Doubts Fleet::doubts() const {
-  Doubts doubts;
+  Doubts doubts = standing_;
   for (const auto& [name, peer] : peers_) {
     const std::string doubt = doubtOf(*peer);
     if (!doubt.empty() && doubts.all.empty()) doubts.all = fmt::format(R"(router "{}": {})", name, doubt);

@@ -30,7 +30,8 @@ class Fleet : private kj::TaskSet::ErrorHandler {
 
   /// Not during a rollout, and nor is the next.
   void configure(capnp::List<files::Planner::Peer>::Reader routers);
-  void want(const Tables& tables);
+  /// `mayFail` is the planner's own router if the plan covers its failure, and otherwise empty.
+  void want(const Tables& tables, const std::string& mayFail);
 
   /// Whether each router has answered, or failed to, since the start.
   [[nodiscard]] bool heardAll() const;
@@ -55,12 +56,15 @@ class Fleet : private kj::TaskSet::ErrorHandler {
   void relayIfNews();
   kj::Promise<std::string> runStage(uint32_t stage, const std::vector<Peer*>& peers);
   kj::Promise<std::string> install(Peer& peer, uint32_t stage);
+  [[nodiscard]] bool excused(const Peer& peer) const;
+  [[nodiscard]] bool behind(const Peer& peer) const;
   [[nodiscard]] std::string doubtOf(const Peer& peer) const;
 
   kj::AsyncIoProvider& io_;
   Journal& journal_;
   std::function<void()> changed_;
   DownHops down_;
+  Doubts standing_;  // those that the tables themselves give
   std::map<std::string, std::unique_ptr<Peer>> peers_;
   kj::TaskSet relays_;
 };

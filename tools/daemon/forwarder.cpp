@@ -110,6 +110,16 @@ void Forwarder::bindAll(switchback::Engine& engine, files::Router::Reader router
   }
 }
 
+Hops Forwarder::holdingHops() {
+  Hops hops;
+  if (!engine_) return hops;
+  const Frozen<schema::RouterStatus> status(engine_->exportStatus().bytes());
+  for (const auto hop : status->getHops()) {
+    if (hop.getState() == schema::RouterStatus::State::HOLDING) hops.insert(Hop::of(hop));
+  }
+  return hops;
+}
+
 void Forwarder::configure(const Frozen<files::Config>& config, const Ifindexes& ifindexes,
                           const std::vector<Table>& tables) {
   call([&] {
@@ -119,10 +129,16 @@ void Forwarder::configure(const Frozen<files::Config>& config, const Ifindexes& 
     bindAll(engine, config->getRouter(), ifindexes);
     for (const Table& table : tables) engine.loadTable(table.bytes());
 
+    const Hops holding = holdingHops();
     engine_ = std::move(engine);
     config_ = config;
     own_ = hopsOf(config->getRouter().getNextHops());
     std::erase_if(notices_.reported, [&](const Hop& hop) { return !own_.contains(hop); });
+    // Their hold-down starts again.
+    for (const Hop& hop : holding) {
+      setDown(hop, true);
+      setDown(hop, false);
+    }
     for (const Hop& hop : notices_.reported) setDown(hop, true);
     publish();
   });
@@ -136,18 +152,24 @@ void Forwarder::load(const Table& table) {
   call([&] { engine_->loadTable(table.bytes()); });
 }
 
-std::map<std::string, std::string> Forwarder::install(uint32_t stage) {
-  const auto refused = std::make_shared<std::promise<std::map<std::string, std::string>>>();
+Forwarder::Refusals Forwarder::refused() {
+  Refusals refused;
+  call([&] { refused = refused_; });
+  return refused;
+}
+
+Forwarder::Refusals Forwarder::install(uint32_t stage) {
+  const auto refused = std::make_shared<std::promise<Refusals>>();
   auto result = refused->get_future();
   call([&] {
     refused_.clear();
+    // The engine knows only the hops that its tables watch.
+    for (const Hop& hop : notices_.relayed) setDown(hop, true);
     try {
       engine_->install(stage);
     } catch (const switchback::Error& error) {
       if (error.status() != SWB_ERR_SYSTEM || engine_->counters().entries_failed == 0) throw;
     }
-    // The engine remembers only the hops that its installed entries watch.
-    for (const Hop& hop : notices_.relayed) setDown(hop, true);
     whenSettled_ = [this, refused] { refused->set_value(refused_); };
   });
   if (result.wait_for(kLongestStage) != std::future_status::ready)

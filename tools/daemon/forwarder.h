@@ -26,6 +26,8 @@ class Forwarder {
   using Noted = std::function<void(const std::string& error, const Notices& notices)>;
   /// By the devices' names. One that is missing does not exist now.
   using Ifindexes = std::map<std::string, uint32_t>;
+  /// Why the kernel refused each entry, by its key.
+  using Refusals = std::map<std::string, std::string>;
 
   Forwarder(Machine& machine, Journal& journal, Board& board, Notices notices);
   Forwarder(const Forwarder&) = delete;
@@ -38,8 +40,10 @@ class Forwarder {
   void bind(const Ifindexes& ifindexes);
   /// Blocks. It sends nothing.
   void load(const Table& table);
-  /// Blocks until the kernel has answered for the whole stage. Returns the causes of what it refused, by key.
-  std::map<std::string, std::string> install(uint32_t stage);
+  /// Blocks until the kernel has answered for the whole stage.
+  Refusals install(uint32_t stage);
+  /// Blocks. Since the latest install began.
+  Refusals refused();
 
   void notify(const Hop& hop, bool down, const Noted& done);
   void relay(const Hops& down, const Noted& done);
@@ -52,6 +56,7 @@ class Forwarder {
   bool drain();
   void publish();
   void bindAll(switchback::Engine& engine, files::Router::Reader router, const Ifindexes& ifindexes) const;
+  Hops holdingHops();
   void setDown(const Hop& hop, bool down);
 
   Machine& machine_;
@@ -63,7 +68,7 @@ class Forwarder {
   Hops own_;
   Notices notices_;
   std::optional<switchback::Engine> engine_;
-  std::map<std::string, std::string> refused_;  // since the latest install began
+  Refusals refused_;
   std::function<void()> whenSettled_;
   Clock::time_point nextLook_;
   bool stopping_ = false;

@@ -177,7 +177,7 @@ void PlanKeeper::commit() {
     writeDown(now_.reportedDown, out.initReportedDown(countOf(now_.reportedDown)));
     out.setRerouted(now_.rerouted);
   });
-  if (!std::ranges::equal(state.bytes(), stored_.bytes())) file_.write(state.bytes());
+  file_.replace(stored_.bytes(), state.bytes());
   stored_ = state;
   committed_ = now_;
   announce();

@@ -30,6 +30,7 @@ class PlanKeeper {
   switchback::Engine& engine() { return engine_; }
   /// On the disk.
   [[nodiscard]] bool hasPlan() const { return committed_.labelCount != 0; }
+  [[nodiscard]] bool coversRouters() const { return now_.options->getNode(); }
   [[nodiscard]] const DownHops& plannedDown() const { return now_.plannedDown; }
   [[nodiscard]] const DownHops& reportedDown() const { return now_.reportedDown; }
   [[nodiscard]] const swb_event& latestPlan() const { return latestPlan_; }

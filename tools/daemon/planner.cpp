@@ -91,7 +91,11 @@ void Planner::takeSettings() {
     keeper_.rollBack();
     journal_.warn(fmt::format("{}: not applied, until a reload: {}", settings_.path, error));
   }
-  if (keeper_.hasPlan()) fleet_->want(keeper_.tables());
+  if (keeper_.hasPlan()) wantTables();
+}
+
+void Planner::wantTables() {
+  fleet_->want(keeper_.tables(), keeper_.coversRouters() ? settings_.config->getRouter().getName().cStr() : "");
 }
 
 void Planner::commit() {
@@ -101,7 +105,7 @@ void Planner::commit() {
     keeper_.rollBack();
     throw;
   }
-  fleet_->want(keeper_.tables());
+  wantTables();
 }
 
 void Planner::followHops() {

@@ -48,6 +48,7 @@ class Planner {
   void wait(kj::Promise<void> promise);
   void idleUntil(Clock::time_point deadline);
   void takeSettings();
+  void wantTables();
   void applyChanges();
   void followHops();
   /// Stores what has changed, or undoes it and throws.

@@ -36,18 +36,17 @@ Router::Router(const Frozen<files::Config>& config, const Frozen<files::StoredRo
       board_(config->getRouter().getName(), stateChanged),
       forwarder_(machine, journal, board_, notices_) {
   try {
-    replaceEngine(config);
+    replaceEngine(config, true);
   } catch (const switchback::Error& error) {
     if (!active_ && !next_) throw;
-    journal_.warn(
-        fmt::format("{}: the stored table does not fit the configuration: {}. Its routes stay, but nothing "
-                    "repairs them until the planner sends another",
-                    file_.path(), error.what()));
-    active_ = next_ = {};
-    replaceEngine(config);
+    replaceEngine(config, false);
+    misfit_ = fmt::format(
+        "{}: the stored table does not fit the configuration: {}. Its routes stay, but nothing repairs them until a "
+        "reload mends that or the planner sends another",
+        file_.path(), error.what());
   }
   inspectMachine();
-  reinstall();
+  if (misfit_.empty()) reinstall();
   thread_ = std::thread([this] { run(); });
 }
 
@@ -86,6 +85,7 @@ Forwarder::Ifindexes Router::findDevices(files::Config::Reader config) {
 // A device that is made again has another index, and has lost its sysctls.
 void Router::inspectMachine() {
   std::vector<std::string> faults = findFaults(machine_, *config_);
+  if (!misfit_.empty()) faults.push_back(misfit_);
   for (const std::string& fault : faults) {
     if (std::ranges::count(faults_, fault) == 0) journal_.warn(fault);
   }
@@ -97,13 +97,14 @@ void Router::inspectMachine() {
   }
 }
 
-void Router::replaceEngine(const Frozen<files::Config>& config) {
+void Router::replaceEngine(const Frozen<files::Config>& config, bool withTables) {
   std::vector<Table> tables;
-  if (next_) tables.push_back(next_);
-  if (active_) tables.push_back(active_);
+  if (withTables && next_) tables.push_back(next_);
+  if (withTables && active_) tables.push_back(active_);
   const Forwarder::Ifindexes found = findDevices(*config);
   forwarder_.configure(config, found, tables);
   config_ = config;
+  misfit_.clear();
   ifindexes_ = found;
   board_.postStage(digest_ = 0, stage_ = 0);
   for (const auto hop : config->getRouter().getNextHops()) {
@@ -115,6 +116,8 @@ void Router::replaceEngine(const Frozen<files::Config>& config) {
 void Router::reinstall() {
   loaded_ = switched_ = active_;
   if (active_) forwarder_.install(SWB_STAGE_SWITCH);
+  refusedBefore_ = forwarder_.refused();
+  sound_ = !next_;
   if (!next_) return;
   forwarder_.load(loaded_ = next_);
   forwarder_.install(SWB_STAGE_MAKE);
@@ -124,7 +127,7 @@ void Router::reconfigure(const Frozen<files::Config>& config, const Reply& reply
   const auto work = [this, config] {
     if (same(config->getRouter(), config_->getRouter())) return AnyFrozen();
     try {
-      replaceEngine(config);
+      replaceEngine(config, true);
     } catch (const switchback::Error& error) {
       throw std::runtime_error(fmt::format("the installed table does not fit the configuration: {}", error.what()));
     }
@@ -143,7 +146,7 @@ void Router::store(const Table& active, const Table& next) {
     writeHops(notices_.reported, out.initReported(countOf(notices_.reported)));
     writeHops(notices_.relayed, out.initRelayed(countOf(notices_.relayed)));
   });
-  if (!std::ranges::equal(state.bytes(), stored_.bytes())) file_.write(state.bytes());
+  file_.replace(stored_.bytes(), state.bytes());
   stored_ = state;
   active_ = active;
   next_ = next;
@@ -162,13 +165,14 @@ Forwarder::Noted Router::storeThen(const Reply& reply) {
 }
 
 // Going on must not lose traffic. It loses none to an entry that was as bad before, or to a way in that is new.
-void Router::checkHarmless(const std::map<std::string, std::string>& refused) const {
+void Router::checkHarmless(const Forwarder::Refusals& refused) const {
   if (refused.empty()) return;
   const auto wanted = entriesByKey(loaded_);
   const auto before = entriesByKey(switched_);
   for (const auto& [key, cause] : refused) {
     const auto entry = wanted.find(key);
-    if (entry == wanted.end()) continue;
+    const auto earlier = refusedBefore_.find(key);
+    if (entry == wanted.end() || (earlier != refusedBefore_.end() && earlier->second == cause)) continue;
     const auto old = before.find(key);
     if (old == before.end() ? entry->second.getIngress() : same(old->second, entry->second)) continue;
     throw std::runtime_error(fmt::format("entry {}: {}", key, cause));
@@ -178,6 +182,7 @@ void Router::checkHarmless(const std::map<std::string, std::string>& refused) co
 void Router::advance(uint32_t stage, uint64_t digest, const Table& table) {
   if (stage == SWB_STAGE_MAKE) {
     if (!table) throw std::invalid_argument("the first stage needs a table");
+    if (std::exchange(sound_, false)) refusedBefore_ = forwarder_.refused();
     forwarder_.load(table);
     loaded_ = table;
     board_.postStage(digest_ = digest, stage_ = 0);
@@ -185,10 +190,15 @@ void Router::advance(uint32_t stage, uint64_t digest, const Table& table) {
   } else if (stage < SWB_STAGE_MAKE || stage > SWB_STAGE_BREAK || digest != digest_ || stage > stage_ + 1) {
     throw std::invalid_argument(fmt::format("stage {} is out of turn", stage));
   } else {
+    sound_ = false;
     store(loaded_, {});
   }
   checkHarmless(forwarder_.install(stage));
-  if (stage != SWB_STAGE_MAKE) switched_ = loaded_;
+  if (stage != SWB_STAGE_MAKE) {
+    switched_ = loaded_;
+    sound_ = true;
+    if (!std::exchange(misfit_, "").empty()) inspectMachine();
+  }
   board_.postStage(digest_, stage_ = stage);
 }
 

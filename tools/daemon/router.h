@@ -33,10 +33,10 @@ class Router {
   Forwarder::Noted storeThen(const Reply& reply);
   void store(const Table& active, const Table& next);
   [[nodiscard]] Forwarder::Ifindexes findDevices(files::Config::Reader config);
-  void replaceEngine(const Frozen<files::Config>& config);
+  void replaceEngine(const Frozen<files::Config>& config, bool withTables);
   void reinstall();
   void advance(uint32_t stage, uint64_t digest, const Table& table);
-  void checkHarmless(const std::map<std::string, std::string>& refused) const;
+  void checkHarmless(const Forwarder::Refusals& refused) const;
   void inspectMachine();
 
   Machine& machine_;
@@ -47,7 +47,10 @@ class Router {
   Table active_;
   Table next_;
   Table loaded_;
-  Table switched_;  // the latest whose ingress entries went in
+  Table switched_;                     // the latest whose ingress entries went in
+  Forwarder::Refusals refusedBefore_;  // of that table
+  bool sound_ = false;                 // no stage has been tried since it went in
+  std::string misfit_;                 // why the stored tables are not loaded
   uint64_t digest_ = 0;
   uint32_t stage_ = 0;
   Forwarder::Notices notices_;

@@ -1,5 +1,8 @@
 #include "tools/daemon/server.h"
 
+#include <algorithm>
+#include <set>
+
 #include "tools/daemon/client.h"
 
 namespace swb::daemon {
@@ -16,14 +19,19 @@ class Session {
       : timer_(desk.loop().timer()),
         stream_(kj::mv(stream)),
         network_(*stream_, capnp::rpc::twoparty::Side::SERVER, kRpcLimits),
-        rpc_(capnp::makeRpcServer(network_, makeService(parts, desk, [weak = std::weak_ptr(alive_)] {
+        rpc_(capnp::makeRpcServer(network_, makeService(parts, desk, activity_, [weak = std::weak_ptr(alive_)] {
                                     const auto session = weak.lock();
                                     return session ? (*session)->network_.getCurrentQueueSize() : SIZE_MAX;
                                   }))) {
     rpc_.setFlowLimit(kMaxWordsInFlight);
   }
 
-  kj::Promise<void> whenOver() { return network_.onDisconnect().exclusiveJoin(whenDeaf()); }
+  kj::Promise<void> whenOver() {
+    return network_.onDisconnect().exclusiveJoin(whenDeaf()).exclusiveJoin(kj::mv(ending_.promise));
+  }
+  void end() { ending_.fulfiller->fulfill(); }
+  /// The least is the first to make room.
+  [[nodiscard]] auto claim() const { return std::pair(activity_->inFlight != 0, activity_->latestCall); }
 
  private:
   kj::Promise<void> whenDeaf() {
@@ -35,6 +43,8 @@ class Session {
   kj::Own<kj::AsyncIoStream> stream_;
   capnp::TwoPartyVatNetwork network_;
   std::shared_ptr<Session*> alive_ = std::make_shared<Session*>(this);  // a call can outlive its session
+  std::shared_ptr<Activity> activity_ = std::make_shared<Activity>();
+  kj::PromiseFulfillerPair<void> ending_ = kj::newPromiseAndFulfiller<void>();
   capnp::RpcSystem<capnp::rpc::twoparty::VatId> rpc_;
 };
 
@@ -60,11 +70,15 @@ class Sessions : private kj::TaskSet::ErrorHandler {
   }
 
   void open(kj::Own<kj::AsyncIoStream> stream) {
-    if (count_ == kMaxClients) return parts_.journal.warn("a client is turned away, as there are too many");
-    ++count_;
+    // The newcomer may bring a failure notice, so it is never the one that is turned away.
+    if (open_.size() == kMaxClients) {
+      parts_.journal.warn("the client that has been idle longest is dropped, as there are too many");
+      open_.extract(std::ranges::min_element(open_, {}, &Session::claim)).value()->end();
+    }
     auto session = kj::heap<Session>(kj::mv(stream), parts_, desk_);
-    auto over = session->whenOver();
-    tasks_.add(over.attach(kj::mv(session), kj::defer([this] { --count_; })));
+    Session* const added = session.get();
+    open_.insert(added);
+    tasks_.add(added->whenOver().attach(kj::defer([this, added] { open_.erase(added); })).attach(kj::mv(session)));
   }
 
   void taskFailed(kj::Exception&& error) override { parts_.journal.warn("a client is dropped: " + causeOf(error)); }
@@ -72,7 +86,7 @@ class Sessions : private kj::TaskSet::ErrorHandler {
   const Parts& parts_;
   Desk& desk_;
   kj::Own<kj::ConnectionReceiver> listener_;
-  std::size_t count_ = 0;
+  std::set<Session*> open_;
   kj::TaskSet tasks_;
 };
 

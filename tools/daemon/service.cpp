@@ -10,6 +10,9 @@ namespace {
 constexpr std::size_t kMaxCallsInFlight = 256;
 constexpr std::size_t kMaxReportsInFlight = 4;
 constexpr std::size_t kMaxUnreadBytes = std::size_t{64} << 20;
+/// These two are for all clients together.
+constexpr std::size_t kMaxWaitingCalls = 1024;
+constexpr std::size_t kMaxWaitingBytes = std::size_t{256} << 20;
 constexpr kj::Duration kLongestWatch = 1 * kj::SECONDS;
 constexpr kj::Duration kLongestEventWait = 10 * kj::SECONDS;
 
@@ -19,17 +22,18 @@ kj::Exception refusal(const std::string& cause, kj::Exception::Type type = kj::E
 
 class Service final : public schema::Daemon::Server {
  public:
-  Service(const Parts& parts, Desk& desk, std::function<std::size_t()> backlog)
-      : parts_(parts), desk_(desk), backlog_(std::move(backlog)) {}
+  Service(const Parts& parts, Desk& desk, std::shared_ptr<Activity> activity, std::function<std::size_t()> backlog)
+      : parts_(parts), desk_(desk), activity_(std::move(activity)), backlog_(std::move(backlog)) {}
 
   // Every call passes here, so none can pile up work or memory without bound.
   DispatchCallResult dispatchCall(uint64_t interface, uint16_t method,
                                   capnp::CallContext<capnp::AnyPointer, capnp::AnyPointer> context) override {
-    if (inFlight_ >= kMaxCallsInFlight || backlog_() > kMaxUnreadBytes) return {overloaded(), false};
+    activity_->latestCall = Clock::now();
+    if (activity_->inFlight >= kMaxCallsInFlight || backlog_() > kMaxUnreadBytes) return {overloaded(), false};
     DispatchCallResult result{nullptr, false};
     const std::string error = errorOf([&] { result = Server::dispatchCall(interface, method, context); });
     if (!error.empty()) return {refusal(error), false};
-    result.promise = counted(kj::mv(result.promise), inFlight_);
+    result.promise = counted(kj::mv(result.promise), activity_->inFlight);
     return result;
   }
 
@@ -57,17 +61,18 @@ class Service final : public schema::Daemon::Server {
   }
   kj::Promise<void> notify(NotifyContext call) override {
     const auto params = call.getParams();
-    return pass(call, [&](const Reply& reply) { router().notify(Hop::of(params.getHop()), params.getDown(), reply); });
+    return passAlways(call,
+                      [&](const Reply& reply) { router().notify(Hop::of(params.getHop()), params.getDown(), reply); });
   }
   kj::Promise<void> reload(ReloadContext call) override { return pass(call, parts_.reload); }
   kj::Promise<void> install(InstallContext call) override {
     const auto params = call.getParams();
     const Table table = params.hasTable() ? Table(params.getTable()) : Table();
-    return pass(call,
-                [&](const Reply& reply) { router().install(params.getStage(), params.getDigest(), table, reply); });
+    return passAlways(
+        call, [&](const Reply& reply) { router().install(params.getStage(), params.getDigest(), table, reply); });
   }
   kj::Promise<void> relay(RelayContext call) override {
-    return pass(call, [&](const Reply& reply) { router().relay(hopsOf(call.getParams().getDown()), reply); });
+    return passAlways(call, [&](const Reply& reply) { router().relay(hopsOf(call.getParams().getDown()), reply); });
   }
 
   kj::Promise<void> show(ShowContext call) override {
@@ -128,7 +133,16 @@ class Service final : public schema::Daemon::Server {
 
   template <class Params, class Results>
   kj::Promise<void> pass(capnp::CallContext<Params, Results> call, const std::function<void(const Reply&)>& start) {
-    return desk_.ask(start).then([call](const Answer& answer) mutable -> kj::Promise<void> {
+    if (desk_.isFull()) return refusal("too much work waits in this daemon", kj::Exception::Type::OVERLOADED);
+    return passAlways(call, start);
+  }
+
+  /// For what repairs, and what lets the waiting work finish.
+  template <class Params, class Results>
+  kj::Promise<void> passAlways(capnp::CallContext<Params, Results> call,
+                               const std::function<void(const Reply&)>& start) {
+    const std::size_t bytes = call.getParams().totalSize().wordCount * sizeof(capnp::word);
+    return desk_.ask(start, bytes).then([call](const Answer& answer) mutable -> kj::Promise<void> {
       if (!answer.error.empty()) return refusal(answer.error);
       if (answer.value) call.setResults(answer.value.as<Results>());
       return kj::READY_NOW;
@@ -145,26 +159,32 @@ class Service final : public schema::Daemon::Server {
 
   const Parts& parts_;
   Desk& desk_;
+  std::shared_ptr<Activity> activity_;
   std::function<std::size_t()> backlog_;
-  std::size_t inFlight_ = 0;
   std::size_t reportsInFlight_ = 0;
 };
 
 }  // namespace
 
-kj::Promise<Answer> Desk::ask(const std::function<void(const Reply&)>& start) {
+bool Desk::isFull() const { return waiting_.size() >= kMaxWaitingCalls || waitingBytes_ >= kMaxWaitingBytes; }
+
+kj::Promise<Answer> Desk::ask(const std::function<void(const Reply&)>& start, std::size_t bytes) {
   const uint64_t ticket = nextTicket_++;
-  start([this, ticket, &mailbox = mailbox_](Answer answer) {
-    mailbox.post(
-        [this, ticket, answer = std::move(answer)] { waiting_.extract(ticket).mapped()->fulfill(Answer(answer)); });
+  start([this, ticket, bytes, &mailbox = mailbox_](Answer answer) {
+    mailbox.post([this, ticket, bytes, answer = std::move(answer)] {
+      waitingBytes_ -= bytes;
+      waiting_.extract(ticket).mapped()->fulfill(Answer(answer));
+    });
   });
+  waitingBytes_ += bytes;
   auto pair = kj::newPromiseAndFulfiller<Answer>();
   waiting_.emplace(ticket, kj::mv(pair.fulfiller));
   return kj::mv(pair.promise);
 }
 
-schema::Daemon::Client makeService(const Parts& parts, Desk& desk, std::function<std::size_t()> backlog) {
-  return kj::heap<Service>(parts, desk, std::move(backlog));
+schema::Daemon::Client makeService(const Parts& parts, Desk& desk, std::shared_ptr<Activity> activity,
+                                   std::function<std::size_t()> backlog) {
+  return kj::heap<Service>(parts, desk, std::move(activity), std::move(backlog));
 }
 
 }  // namespace swb::daemon

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <boost/crc.hpp>
 #include <boost/endian/arithmetic.hpp>
 #include <cstring>
@@ -107,7 +108,7 @@ AnyFrozen StateFile::readAny() const {
   }
 }
 
-void StateFile::write(Bytes message) const {
+void StateFile::put(Bytes message) const {
   const Envelope envelope{kMagic, kVersion, static_cast<uint32_t>(kind_), message.size(), checksumOf(message)};
   const std::string draft = path_ + ".new";
   try {
@@ -121,7 +122,24 @@ void StateFile::write(Bytes message) const {
     ::unlink(draft.c_str());
     throw;
   }
-  syncFolder(folder_);
+}
+
+void StateFile::replace(Bytes stored, Bytes message) {
+  if (!unsure_ && std::ranges::equal(stored, message)) return;
+  const kj::AutoCloseFd folder = openFolder(folder_);
+  put(message);
+  unsure_ = ::fsync(folder) != 0;
+  if (!unsure_) return;
+  const int error = errno;
+  // The caller hears that nothing has changed, so a restart must not find the new file.
+  if (stored.empty()) {
+    ::unlink(path_.c_str());
+  } else {
+    put(stored);
+  }
+  unsure_ = ::fsync(folder) != 0;
+  errno = error;
+  failOn(folder_, "sync the folder");
 }
 
 kj::AutoCloseFd lockFolder(const std::filesystem::path& folder) {

@@ -27,15 +27,18 @@ class StateFile {
     const AnyFrozen message = readAny();
     return message ? Frozen<Root>(message.as<Root>()) : Frozen<Root>();
   }
-  /// Returns once the message is on the disk. Throws std::system_error.
-  void write(Bytes message) const;
+  /// Returns once `message` is on the disk in place of `stored`, which is empty if there is no file. Otherwise it
+  /// throws std::system_error, and the file still holds `stored`, as far as the disk allows.
+  void replace(Bytes stored, Bytes message);
 
  private:
   [[nodiscard]] AnyFrozen readAny() const;
+  void put(Bytes message) const;
 
   std::string folder_;
   std::string path_;
   Kind kind_;
+  bool unsure_ = false;  // of what the disk holds
 };
 
 /// Creates the folder if need be, and keeps other daemons out of it while the result is open.

@@ -1,12 +1,29 @@
 #include <fmt/core.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/un.h>
+#include <unistd.h>
 
+#include <atomic>
 #include <random>
 
 #include "tests/tools/daemon/mock_site.h"
 #include "tests/tools/networks.h"
+
+namespace {
+std::atomic<bool> foldersFailToSync = false;
+}  // namespace
+
+// In place of the C library's, for the daemons in this process.
+extern "C" int fsync(int fd) {
+  struct stat status {};
+  if (!foldersFailToSync || ::fstat(fd, &status) != 0 || !S_ISDIR(status.st_mode)) {
+    return static_cast<int>(::syscall(SYS_fsync, fd));
+  }
+  errno = EIO;
+  return -1;
+}
 
 namespace swb::test {
 namespace {
@@ -103,6 +120,60 @@ TEST_F(RunningDaemon, TellsAHeadOfAFailureFurtherDown) {
   EXPECT_TRUE(soon([&] { return trace() == "ABC"; })) << trace();
 }
 
+TEST_F(RunningDaemon, AHeadsOwnHoldDownUnconfirmsAndItsRestartKeepsTheBackup) {
+  plannerFields = std::string(kNoReplan) + R"(, "options": {"scheme": "gr"})";
+  startAll();
+  routerFields = R"("holdDownMs": 3600000)";
+  writeConfig("A");
+  reload("A");
+  ASSERT_TRUE(becomes("x", "protected"));
+  const std::string unaware = readFile(stateOf("A") + "/router.state");
+  notify("B", "BC", true);
+  ASSERT_TRUE(soon([&] { return trace() == "AC" || trace() == "ADC"; })) << trace();
+  const auto changes = [&] {
+    return machines.at("A").with([](MockKernel& kernel) { return kernel.changeRequests(); });
+  };
+  ASSERT_TRUE(soon([&] { return readFile(stateOf("A") + "/router.state") != unaware; }));
+  const uint64_t before = changes();
+  stop("A");
+  start("A");
+  EXPECT_EQ(changes(), before);
+  notify("B", "BC", false);
+  EXPECT_TRUE(becomes("x", "unconfirmed", "router \"A\": traffic keeps off a hop"));
+}
+
+TEST_F(RunningDaemon, DoesNotPromiseWhatOnlyADeadPlannerCouldSwitch) {
+  plannerFields += R"(, "options": {"scheme": "gr", "node": true})";
+  writeNetwork(std::string(kSteadyLsp) + R"(,
+    {"name": "across", "from": "B", "to": "C", "bandwidth": 1, "path": ["BD", "AD", "AC"]},
+    {"name": "into", "from": "B", "to": "A", "bandwidth": 1, "path": ["BD", "AD"]})");
+  startAll();
+  EXPECT_THAT(describe("across"), StartsWith("unconfirmed BD AD AC: it crosses router \"A\""));
+  EXPECT_EQ(describe("into"), "protected BD AD");
+}
+
+TEST_F(RunningDaemon, ATailThatCannotBeReachedUnconfirms) {
+  startAll();
+  writeNetwork(R"({"name": "w", "from": "A", "to": "C", "bandwidth": 1})");
+  reload("A");
+  ASSERT_EQ(routesIn("C"), 0);
+  ASSERT_EQ(describe("w"), "protected AC");
+  stop("C");
+  EXPECT_TRUE(becomes("w", "unconfirmed", "router \"C\": cannot reach it"));
+}
+
+TEST_F(RunningDaemon, FreesNoLabelThatARouterOutOfReachStillUses) {
+  writeNetwork(R"({"name": "x", "from": "B", "to": "C", "bandwidth": 1, "path": ["BD", "CD"]})");
+  startAll();
+  const std::size_t routes = routesIn("D");
+  stop("B");
+  ASSERT_TRUE(becomes("x", "unconfirmed"));
+  removeLsp("x");
+  EXPECT_EQ(routesIn("D"), routes);
+  start("B");
+  EXPECT_TRUE(soon([&] { return routesIn("B") + routesIn("D") == 0; }));
+}
+
 TEST_F(RunningDaemon, AdmitsVpnsAndKeepsThemAcrossARestart) {
   plannerFields += R"(, "options": {"vpns": {"policy": "tree"}})";
   startAll();
@@ -143,6 +214,11 @@ TEST_F(RunningDaemon, AFailedInstallUnconfirmsOnlyItsLsp) {
   EXPECT_EQ(describe("x"), "protected AB BC");
   EXPECT_EQ(admit("z", "A", "C", 1, "172.16.2.0/24")->getState(), Protection::PROTECTED);
   EXPECT_EQ(machines.at("A").with([&](MockKernel& kernel) { return kernel.find(taken)->protocol; }), 4);
+
+  // Nor does it hold up a plan that changes its entry.
+  setCarrier("AC", false);
+  EXPECT_TRUE(soon([&] { return testing::Value(describe("z"), ContainsRegex("^protected A[BD] ")); })) << describe("z");
+  EXPECT_THAT(describe("y"), HasSubstr("entry 172.16.1.0/24"));
 }
 
 TEST_F(RunningDaemon, SwitchesNoTrafficOntoLabelsThatARouterLacks) {
@@ -208,6 +284,33 @@ TEST_F(RunningDaemon, ARouterRepairsAfterARebootWithNoPlanner) {
   EXPECT_TRUE(soon([&] { return trace().ends_with('C'); })) << trace();
 }
 
+TEST_F(RunningDaemon, AStoredTableOutlastsAConfigurationThatItDoesNotFit) {
+  startAll();
+  stop("A");
+  stop("B");
+  const std::string good = readFile(writeConfig("B"));
+  daemons.try_emplace("B", files.write("B.json", replaced(good, R"("link": "BC")", R"("link": "CB")")),
+                      machines.at("B"));
+  EXPECT_THAT(show("B", Topic::HOPS)->getRouters()[0].getFaults()[0].cStr(), HasSubstr("does not fit"));
+  notify("B", "BD", true);
+  notify("B", "BD", false);
+  writeConfig("B");
+  reload("B");
+  EXPECT_EQ(show("B", Topic::HOPS)->getRouters()[0].getFaults().size(), 0);
+  notify("B", "BC", true);
+  EXPECT_THAT(trace(), AnyOf("ABAC", "ABDC"));
+}
+
+TEST_F(RunningDaemon, AChangeWhoseFolderCannotBeSyncedIsGoneAfterARestartToo) {
+  startAll();
+  foldersFailToSync = true;
+  EXPECT_THAT(errorOf([&] { removeLsp("x"); }), HasSubstr("cannot sync the folder"));
+  stop("A");
+  foldersFailToSync = false;
+  start("A");
+  EXPECT_TRUE(becomes("x", "protected"));
+}
+
 TEST_F(RunningDaemon, AChangeThatCannotBeStoredIsAnErrorAndChangesNothing) {
   startAll();
   const std::string obstacle = stateOf("A") + "/planner.state.new";
@@ -229,7 +332,8 @@ TEST_F(RunningDaemon, RefusesDamagedStateByNameAndKeepsIt) {
     const std::string whole = readFile(files.path(name));
     for (int i = 0; i < 60; ++i) {
       std::string damaged = whole;
-      damaged[i < 32 ? i : random() % whole.size()] ^= static_cast<char>(1 << (random() % 8));
+      char& byte = damaged[i < 32 ? i : random() % whole.size()];
+      byte = static_cast<char>(byte ^ (1 << (random() % 8)));
       if (i >= 50) damaged = whole.substr(0, i == 50 ? 0 : random() % whole.size());
       files.write(name, damaged);
       ASSERT_THAT(errorOf([&] { start("A"); }), StartsWith(files.path(name) + ": ")) << i;
@@ -273,6 +377,10 @@ TEST_F(RunningDaemon, ReloadChangesARoutersSettingsOrNothing) {
     return runSwitchback({"show", "hops", "--socket", socketOf("B")}).out.find("holding") != std::string::npos;
   }));
   EXPECT_THAT(trace(), AnyOf("ABAC", "ABDC"));
+
+  files.write("B.json", replaced(config, "3600000", "3500000"));
+  reload("B");
+  EXPECT_THAT(trace(), AnyOf("ABAC", "ABDC")) << "the hold-down goes on";
 }
 
 TEST_F(RunningDaemon, AnUpdateIsWholeOrNothing) {
@@ -323,6 +431,8 @@ TEST_F(RunningDaemon, ClientsThatStallFloodOrBabbleDelayNoRepair) {
   };
   const auto stalled = connectRaw({"\0\0\0\0\xff\0\0\0half a message", 22});
   const auto babbling = connectRaw("GET / HTTP/1.1\r\n\r\n");
+  std::vector<kj::AutoCloseFd> idle(300);
+  for (kj::AutoCloseFd& client : idle) client = connectRaw("");
 
   auto flooding = connect("B");
   std::vector<kj::Promise<void>> waits;
@@ -341,6 +451,28 @@ TEST_F(RunningDaemon, ClientsThatStallFloodOrBabbleDelayNoRepair) {
 
   EXPECT_EQ(runSwitchback({"tell", "down", "BC", "C", "--socket", socketOf("B")}).status, 0);
   EXPECT_THAT(trace(), AnyOf("ABAC", "ABDC"));
+}
+
+TEST_F(RunningDaemon, WorkThatWaitsIsBoundedAcrossClientsAndKeepsOutNoNotice) {
+  // The first change waits for a router that accepts and never answers.
+  auto address = io.provider->getNetwork().parseAddress("unix:" + socketOf("B")).wait(io.waitScope);
+  const auto mute = address->listen();
+  start("A");
+  std::vector<kj::Own<daemon::Connection>> clients;
+  std::vector<kj::Promise<void>> calls;
+  unsigned refused = 0;
+  for (int client = 0; client < 6; ++client) {
+    auto& planner = clients.emplace_back(connect("A"))->daemon();
+    for (int i = 0; i < 200; ++i) {
+      calls.push_back(planner.replanRequest().send().ignoreResult().eagerlyEvaluate([&](kj::Exception&& error) {
+        if (error.getType() == kj::Exception::Type::OVERLOADED) ++refused;
+      }));
+    }
+    planner.eventsRequest().send().wait(io.waitScope);
+  }
+  io.waitScope.poll();
+  EXPECT_EQ(refused, 1200 - 1024);
+  EXPECT_EQ(errorOf([&] { notify("A", "AB", true); }), "");
 }
 
 TEST_F(RunningDaemon, ShowPrintsEachTopic) {
