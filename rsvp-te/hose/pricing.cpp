@@ -3,12 +3,12 @@
 namespace swb {
 namespace {
 
-constexpr std::size_t kBatch = 256;
+constexpr std::size_t kSearchBatch = 256;
 constexpr std::size_t kItemsPerTask = 8;
 /// A path must be cheaper by this fraction to be worth adding.
-constexpr double kGain = 1e-7;
+constexpr double kPriceGain = 1e-7;
 /// What the tie-breaks of all paths may add up to, where prices add up to 1.
-constexpr double kLean = 1e-7;
+constexpr double kLoadLean = 1e-7;
 
 }  // namespace
 
@@ -27,15 +27,15 @@ HosePricing::HosePricing(Memory& memory, const HoseProblem& problem, Crew& crew)
       cheapest_(problem.guards().size(), Vec<ArcId>(memory), memory) {
   workers_.reserve(Crew::kMostWorkers);
   while (workers_.size() < Crew::kMostWorkers) workers_.emplace_back(memory, problem);
-  while (batch_.size() < std::min(kBatch, std::max(problem.pairs().size(), problem.guards().size()))) {
+  while (batch_.size() < std::min(kSearchBatch, std::max(problem.pairs().size(), problem.guards().size()))) {
     batch_.emplace_back(Found{0, 0, false, Vec<ArcId>(memory)}).path.reserve(problem.topology().nodes().size());
   }
 }
 
 template <class Search, class Take>
 void HosePricing::searchAll(std::size_t items, const Search& search, const Take& take) {
-  for (std::size_t first = 0; first < items; first += kBatch) {
-    const std::size_t count = std::min(kBatch, items - first);
+  for (std::size_t first = 0; first < items; first += kSearchBatch) {
+    const std::size_t count = std::min(kSearchBatch, items - first);
     crew_.run((count + kItemsPerTask - 1) / kItemsPerTask, [&](std::size_t task, std::size_t worker) {
       for (std::size_t i = task * kItemsPerTask; i < std::min((task + 1) * kItemsPerTask, count); ++i) {
         batch_[i].path.clear();
@@ -140,7 +140,7 @@ std::size_t HosePricing::priceDetours(HoseMaster& master) {
         found.better = std::ranges::none_of(master.guard(id).options, [&](const HoseMaster::Option& option) {
           double price = 0;
           for (const ArcId arc : option.path) price += cost(arc);
-          return price * (1 - kGain) <= found.price;
+          return price * (1 - kPriceGain) <= found.price;
         });
       },
       [&](std::size_t i, const Found& found) {
@@ -218,7 +218,7 @@ void HosePricing::pricePair(const HoseMaster& master, Worker& worker, std::size_
   found.better = std::ranges::none_of(commodity.options, [&](const HoseMaster::Option& option) {
     double price = 0;
     problem_.forEachLoad(option.path, [&](LoadId load) { price += cost(load); });
-    return price * (1 - kGain) <= found.price;
+    return price * (1 - kPriceGain) <= found.price;
   });
   for (const HoseMaster::Use& use : commodity.uses) worker.own[use.load] = 0;
 }
@@ -226,11 +226,11 @@ void HosePricing::pricePair(const HoseMaster& master, Worker& worker, std::size_
 HosePricing::Result HosePricing::run(HoseMaster& master) {
   const double capacity = master.sumPrices(loadPrices_);
   const auto mostLoads = static_cast<double>(2 * problem_.steps().nodeCount());
-  lean_ = kLean / mostLoads / static_cast<double>(problem_.arcCount());
+  lean_ = kLoadLean / mostLoads / static_cast<double>(problem_.arcCount());
   std::size_t added = priceDetours(master);
   sharePrices(master);
 
-  lean_ = kLean / mostLoads / static_cast<double>(problem_.pairs().size());
+  lean_ = kLoadLean / mostLoads / static_cast<double>(problem_.pairs().size());
   double paid = 0;
   searchAll(
       problem_.pairs().size(),

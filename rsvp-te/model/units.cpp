@@ -7,7 +7,7 @@ namespace swb {
 namespace {
 
 /// Forgives the error of writing a decimal in binary, so that 0.1 + 0.2 fills 0.3 exactly.
-double bitsOf(double mbps) {
+double exactBitsOf(double mbps) {
   const double bits = mbps * 1e6;
   const double whole = std::round(bits);
   return std::abs(bits - whole) <= bits * 4e-16 ? whole : bits;
@@ -26,9 +26,9 @@ std::optional<std::uint32_t> takeNumber(std::string_view& text, std::uint32_t mo
 
 }  // namespace
 
-Bandwidth Bandwidth::atLeast(double mbps) { return Bandwidth(static_cast<std::int64_t>(std::ceil(bitsOf(mbps)))); }
+Bandwidth Bandwidth::atLeast(double mbps) { return Bandwidth(static_cast<std::int64_t>(std::ceil(exactBitsOf(mbps)))); }
 
-Bandwidth Bandwidth::atMost(double mbps) { return Bandwidth(static_cast<std::int64_t>(std::floor(bitsOf(mbps)))); }
+Bandwidth Bandwidth::atMost(double mbps) { return Bandwidth(static_cast<std::int64_t>(std::floor(exactBitsOf(mbps)))); }
 
 void checkNumber(const Place& place, std::string_view field, double value, double most) {
   if (std::isnan(value)) throw InputError(place, field, " is missing or not a number");

@@ -7,7 +7,7 @@ namespace {
 
 using Cause = VpnRejection::Cause;
 
-[[noreturn]] void failVerification(const Text& violation) {
+[[noreturn]] void failTreeVerification(const Text& violation) {
   throw InternalError("a VPN's tree failed verification: ", violation);
 }
 
@@ -64,7 +64,7 @@ VpnRejection TreePlan::choose(PlacedTree& fresh) {
   const VpnTree* best = chooser_.choose(fresh.sites);
   if (best == nullptr) return {Cause::noTree};
   if (Text violation; !checker_.check(fresh.sites, *best, violation)) {
-    if (!context_.options.strict || checker_.exposure().empty()) failVerification(violation);
+    if (!context_.options.strict || checker_.exposure().empty()) failTreeVerification(violation);
     return {.cause = Cause::exposed, .failure = checker_.exposure()[0]};
   }
   fresh.paths.assign(*best);
@@ -90,10 +90,10 @@ VpnRejection TreePlan::settle(PlacedTree& fresh, const Change& change, FollowerO
   if (change.trial) return {};
 
   if (context_.ledger.reserve(chooser_.footprint(fresh.sites, fresh.paths)))
-    failVerification(Text().add("the ledger has no room for it"));
+    failTreeVerification(Text().add("the ledger has no room for it"));
   checker_.count(fresh.sites, fresh.paths, 1);
   Undo unreserve([&] { count(fresh, -1); });
-  if (!context_.verifier.fits()) failVerification(Text().add("a link is overloaded"));
+  if (!context_.verifier.fits()) failTreeVerification(Text().add("a link is overloaded"));
 
   Vec<NodeId> routers(memory_);
   for (const Site& site : fresh.sites) routers.push_back(site.node);

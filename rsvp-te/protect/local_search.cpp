@@ -11,9 +11,9 @@ constexpr double kJitter = 0.4;
 constexpr std::size_t kDraws = 64;
 constexpr std::size_t kMovesPerReport = 64;
 
-class Search {
+class LocalSearch {
  public:
-  Search(Roster& roster, std::span<const double> ranks)
+  LocalSearch(Roster& roster, std::span<const double> ranks)
       : protector_(roster.protector()),
         turns_(roster.turns()),
         ranks_(ranks),
@@ -140,7 +140,7 @@ bool searchLocally(Roster& roster, std::span<const double> ranks, std::uint64_t 
                    Progress& progress) {
   double revenue = roster.revenue();
   if (revenue >= enough) return true;
-  Search search(roster, ranks);
+  LocalSearch search(roster, ranks);
   const std::uint64_t start = roster.protector().work();
   for (std::size_t moves = 0; revenue < enough; ++moves) {
     const std::uint64_t spent = roster.protector().work() - start;

@@ -6,7 +6,7 @@ namespace swb {
 namespace {
 
 /// The work grows with the fourth power of a tree's size.
-constexpr std::size_t kMostLinks = 200;
+constexpr std::size_t kMostBanguadLinks = 200;
 
 }  // namespace
 
@@ -93,7 +93,7 @@ std::size_t Banguad::forEachNeed(const Candidate& candidate, const Visit& visit)
 
 void Banguad::run(std::span<const LinkId> tree, std::span<const Hazard* const> hazards) {
   for (const LinkId link : tree) links_[link] = {};
-  if (tree.size() > kMostLinks) return;
+  if (tree.size() > kMostBanguadLinks) return;
   for (const Hazard* hazard : hazards) {
     const Bans bans = hazards_.bansOf(*hazard);
     const auto lost = [&](LinkId link) { return !bans.allows(forwardArc(link)); };

@@ -7,7 +7,7 @@ namespace {
 constexpr std::size_t kLeanRoots = 16;
 constexpr std::size_t kPricedRoots = 8;
 /// Roughly a fifth of a second. Past it, no more trees are tried.
-constexpr std::uint64_t kMostWork = 8'000'000;
+constexpr std::uint64_t kMostChoosingWork = 8'000'000;
 
 double oneHop(ArcId /*arc*/) { return 1; }
 
@@ -147,7 +147,7 @@ bool TreeChooser::start(std::span<const Site> sites) {
   prices_.reset(policy_ == VpnPolicy::tree);
   seen_.clear();
   best_.trees.clear();
-  lastWork_ = work() + kMostWork;
+  lastWork_ = work() + kMostChoosingWork;
   return hazards_.hubOf(hazards_.noBans()) != NodeId::none;
 }
 

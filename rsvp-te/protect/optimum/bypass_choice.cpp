@@ -13,7 +13,7 @@ constexpr std::size_t kMostReopened = 6;
 constexpr std::size_t kPatience = 4;
 
 /// An interface and a merge point: the groups whose bypasses count together.
-struct Site {
+struct BypassSite {
   struct Use {
     double flow;
     Path path;  // an option's, which stays where it is when the list of options grows
@@ -47,8 +47,8 @@ class Chooser {
       const std::pair key(primary[duty.hop], nodeAt(roster.protector().topology(), primary, duty.rejoin));
       const auto [found, fresh] = index.try_emplace(key, sites_.size());
       if (fresh)
-        sites_.push_back(
-            {key.first, key.second, Vec<Master::GroupId>(memory), Vec<Site::Use>(memory), Vec<Site::Use>(memory)});
+        sites_.push_back({key.first, key.second, Vec<Master::GroupId>(memory), Vec<BypassSite::Use>(memory),
+                          Vec<BypassSite::Use>(memory)});
       sites_[found->second].groups.push_back(id);
     }
   }
@@ -79,17 +79,17 @@ class Chooser {
   /// Returns whether every site is within its limit. It gives up once the revenue falls to `floor`.
   bool dive(double floor = -kInfinity) {
     const std::size_t allowed = roster_.protector().options().maxBypasses;
-    Vec<Site*> over(roster_.memory());
+    Vec<BypassSite*> over(roster_.memory());
     while (relaxation_.revenue() > floor * (1 + kNoise)) {
       over.clear();
-      for (Site& site : sites_) {
+      for (BypassSite& site : sites_) {
         measure(site);
         if (site.uses.size() > allowed) over.push_back(&site);
       }
       if (over.empty()) return true;
-      std::ranges::sort(over, {}, [](const Site* site) { return std::pair(-site->total, site); });
+      std::ranges::sort(over, {}, [](const BypassSite* site) { return std::pair(-site->total, site); });
       over.resize(1 + over.size() / kBatch);
-      for (Site* site : over) narrow(*site, std::span(site->uses).first(allowed));
+      for (BypassSite* site : over) narrow(*site, std::span(site->uses).first(allowed));
       if (!solve()) return false;
     }
     return false;
@@ -98,7 +98,7 @@ class Chooser {
   /// The first plan's bypasses were chosen for whole LSPs, and are sometimes the better start.
   void takePresentPlan() {
     const Protector& protector = roster_.protector();
-    for (Site& site : sites_) {
+    for (BypassSite& site : sites_) {
       site.uses.clear();
       for (const Bypasses::Bypass& bypass : protector.bypasses().of(site.hop)) {
         if (protector.topology().graph().head(bypass.path.back()) == site.merge) site.uses.push_back({0, bypass.path});
@@ -112,7 +112,7 @@ class Chooser {
       settle();
       return true;
     }
-    for (Site& site : sites_) narrow(site, site.kept);
+    for (BypassSite& site : sites_) narrow(site, site.kept);
     return false;
   }
 
@@ -120,18 +120,18 @@ class Chooser {
   void settle() {
     best_ = relaxation_.revenue();
     eager_.clear();
-    for (Site& site : sites_) {
+    for (BypassSite& site : sites_) {
       if (!site.uses.empty()) site.kept = site.uses;
       narrow(site, site.kept);
       const Leg& leg = master_.legOf(master_.groups()[site.groups[0]]);
-      const auto pays = [&](const Site::Use& use) {
+      const auto pays = [&](const BypassSite::Use& use) {
         return relaxation_.prices().ofDetour(use.path, leg, {0, 0, use.path}, Prices::View::model) > kNoise;
       };
       if (std::ranges::any_of(site.kept, pays)) eager_.push_back(&site);
     }
   }
 
-  void measure(Site& site) {
+  void measure(BypassSite& site) {
     site.uses.clear();
     site.total = 0;
     for (const Master::GroupId id : site.groups) {
@@ -139,19 +139,19 @@ class Chooser {
       for (std::size_t i = 0; i < flows_.size(); ++i) {
         if (flows_[i] <= kNoise) continue;
         const Path path = master_.groups()[id].options[i].path;
-        auto use =
-            std::ranges::find_if(site.uses, [&](const Site::Use& each) { return std::ranges::equal(each.path, path); });
+        auto use = std::ranges::find_if(
+            site.uses, [&](const BypassSite::Use& each) { return std::ranges::equal(each.path, path); });
         if (use == site.uses.end()) use = site.uses.insert(use, {0, path});
         use->flow += flows_[i];
         site.total += flows_[i];
       }
     }
-    std::ranges::sort(site.uses, [](const Site::Use& x, const Site::Use& y) {
+    std::ranges::sort(site.uses, [](const BypassSite::Use& x, const BypassSite::Use& y) {
       return x.flow != y.flow ? x.flow > y.flow : std::ranges::lexicographical_compare(x.path, y.path);
     });
   }
 
-  void reopen(const Site& site) {
+  void reopen(const BypassSite& site) {
     for (const Master::GroupId id : site.groups) {
       for (std::size_t i = 0; i < master_.groups()[id].options.size(); ++i) master_.setClosed(id, i, false);
       relaxation_.freeze(id, false);
@@ -159,16 +159,18 @@ class Chooser {
   }
 
   /// Leaves the site only these bypasses; with none, it is left open.
-  void narrow(const Site& site, std::span<const Site::Use> kept) {
+  void narrow(const BypassSite& site, std::span<const BypassSite::Use> kept) {
     if (kept.empty()) return reopen(site);
     for (const Master::GroupId id : site.groups) {
       const Master::Group& group = master_.groups()[id];
       const Duty& duty = master_.legOf(group).duty;
-      for (const Site::Use& use : kept) {
+      for (const BypassSite::Use& use : kept) {
         if (suits(group, use.path)) master_.addOption(id, {duty.hop, duty.rejoin, use.path});
       }
       for (std::size_t i = 0; i < group.options.size(); ++i) {
-        const auto same = [&](const Site::Use& use) { return std::ranges::equal(use.path, group.options[i].path); };
+        const auto same = [&](const BypassSite::Use& use) {
+          return std::ranges::equal(use.path, group.options[i].path);
+        };
         master_.setClosed(id, i, std::ranges::none_of(kept, same));
       }
       relaxation_.freeze(id, true);
@@ -191,8 +193,8 @@ class Chooser {
   Master& master_;
   std::uint64_t limit_;
   Progress& progress_;
-  Vec<Site> sites_;
-  Vec<Site*> eager_;  // those whose bypasses pay a price, so that others might pay less
+  Vec<BypassSite> sites_;
+  Vec<BypassSite*> eager_;  // those whose bypasses pay a price, so that others might pay less
   Vec<double> flows_;
   double best_ = 0;
   Random random_;
