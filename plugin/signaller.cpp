@@ -60,7 +60,6 @@ void Signaller::setHop(const swb_next_hop& nextHop) {
   const Address local = addressOf(nextHop.local_address);
   const rsvp::Adjacency adjacency{local == Address::none ? 0 : nextHop.ifindex, local, addressOf(nextHop.address)};
   speaker_.setHop(idAt<rsvp::HopId>(raw(*id)), adjacency);
-  if (adjacency.interface == 0) installer_.repairer().setSilent(*id, false);
   Hop& hop = hops_[*id];
   hop.adjacency = adjacency;
   hop.limit = Bandwidth::atMost(nextHop.bandwidth);
@@ -118,10 +117,11 @@ bool Signaller::isSignalledAsItIs(const rsvp::Tunnel& tunnel) const {
   const auto old = std::ranges::lower_bound(former_->tunnels, tunnel.name, {}, &rsvp::Tunnel::name);
   if (old == former_->tunnels.end()) return false;
   const auto terms = [](const rsvp::Tunnel& of) {
-    return std::tie(of.name, of.bandwidth, of.method, of.protectsNodes, of.affinity, of.bindingLabel, of.prefix);
+    return std::tie(of.name, of.bandwidth, of.method, of.affinity, of.bindingLabel, of.prefix);
   };
   return terms(*old) == terms(tunnel) && std::ranges::equal(old->route, tunnel.route) &&
-         std::ranges::equal(old->protectors, tunnel.protectors);
+         std::ranges::equal(old->protectors, tunnel.protectors) &&
+         std::ranges::equal(old->nodeProtectors, tunnel.nodeProtectors);
 }
 
 bool Signaller::describeDoubt(const rsvp::Tunnel& tunnel, Text& why) const {
@@ -154,7 +154,7 @@ void Signaller::followNetwork() {
     return;
   }
   topologySeen_ = backlog_.topology();
-  speaker_.recheck();
+  speaker_.searchAgain();
 }
 
 void Signaller::followHops() {
@@ -173,7 +173,6 @@ void Signaller::followSoundness() {
   const shim::Counts counts = fib.counts();
   const std::array<std::uint64_t, 3> failures{fib.failuresEver(), counts.failed, fib.adoptions()};
   bool changed = std::exchange(failuresSeen_, failures) != failures;
-  changed |= counts.pending == 0 && std::exchange(awaitsKernel_, false);
   const Repairer& repairer = installer_.repairer();
   for (const shim::NextHopId id : hops_.ids()) {
     const bool troubled = repairer.isUnresolved(id) || repairer.nextHops()[id].state.lost() || !repairer.isBound(id);
@@ -232,11 +231,7 @@ void Signaller::setEntry(const rsvp::Entry& entry) {
 
 void Signaller::eraseEntry(const rsvp::EntryKey& key) { installer_.eraseSignalled(keyOf(key)); }
 
-bool Signaller::isSound(const rsvp::EntryKey& key) {
-  if (installer_.isSound(keyOf(key))) return true;
-  awaitsKernel_ = awaitsKernel_ || installer_.fib().counts().pending != 0;
-  return false;
-}
+bool Signaller::isSound(const rsvp::EntryKey& key) { return installer_.isSound(keyOf(key)); }
 
 void Signaller::helloChanged(rsvp::HopId hop, bool alive) { installer_.repairer().setSilent(nextHopOf(hop), !alive); }
 

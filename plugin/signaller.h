@@ -91,7 +91,6 @@ class Signaller final : private rsvp::Surroundings {
   std::optional<Time> orphansEnd_;
   std::uint64_t movesSeen_ = 0;
   std::array<std::uint64_t, 3> failuresSeen_{};
-  bool awaitsKernel_ = false;  // some entry was called unsound while replies were due
   rsvp::Speaker speaker_;
 };
 

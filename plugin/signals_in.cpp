@@ -27,12 +27,9 @@ class SignalReader {
     rsvp::Tunnel tunnel{.name = nameOf(place), .route = stepsOf(place, in.getRoute())};
     if (!names_.emplace(tunnel.name, true).second) throw InputError(place, "an earlier tunnel has the same name");
     if (tunnel.route.empty()) throw InputError(place, "its route is empty");
-    if (in.getProtectors().size() > tunnel.route.size()) throw InputError(place, "it has more protectors than hops");
-    routers_.clear();
-    for (const std::uint32_t router : in.getProtectors()) routers_.push_back(addressOf(place, router));
-    tunnel.protectors = table_.keep(routers_);
+    tunnel.protectors = protectorsOf(place, in.getProtectors(), tunnel.route.size());
+    tunnel.nodeProtectors = protectorsOf(place, in.getNodeProtectors(), tunnel.route.size());
     readTerms(place, in, tunnel);
-    tunnel.protectsNodes = in.getProtectsNodes();
     tunnel.affinity = {in.getIncludeAny(), in.getIncludeAll(), in.getExcludeAny()};
     tunnel.bindingLabel = idAt<Label>(in.getBindingLabel());
     if (!block_.contains(tunnel.bindingLabel)) {
@@ -61,6 +58,13 @@ class SignalReader {
   }
 
  private:
+  std::span<const Address> protectorsOf(const Place& place, capnp::List<std::uint32_t>::Reader in, std::size_t hops) {
+    if (in.size() > hops) throw InputError(place, "it has more protectors than hops");
+    routers_.clear();
+    for (const std::uint32_t router : in) routers_.push_back(addressOf(place, router));
+    return table_.keep(routers_);
+  }
+
   std::string_view nameOf(const Place& place) {
     checkName(place, "name", place.name);
     return table_.keep(place.name);

@@ -13,14 +13,17 @@ void writeSteps(std::span<const rsvp::Step> steps, StepList list) {
   });
 }
 
+void writeRouters(std::span<const Address> routers, capnp::List<std::uint32_t>::Builder out) {
+  for (unsigned i = 0; i < out.size(); ++i) out.set(i, raw(routers[i]));
+}
+
 void writeTunnel(const rsvp::Tunnel& tunnel, switchback::schema::Tunnel::Builder out) {
   out.setName(textOf(tunnel.name));
   writeSteps(tunnel.route, out.initRoute(count(tunnel.route.size())));
-  auto protectors = out.initProtectors(count(tunnel.protectors.size()));
-  for (unsigned i = 0; i < protectors.size(); ++i) protectors.set(i, raw(tunnel.protectors[i]));
+  writeRouters(tunnel.protectors, out.initProtectors(count(tunnel.protectors.size())));
+  writeRouters(tunnel.nodeProtectors, out.initNodeProtectors(count(tunnel.nodeProtectors.size())));
   out.setBandwidth(tunnel.bandwidth.mbps());
   out.setOneToOne(tunnel.method == rsvp::Method::detour);
-  out.setProtectsNodes(tunnel.protectsNodes);
   out.setIncludeAny(tunnel.affinity.includeAny);
   out.setIncludeAll(tunnel.affinity.includeAll);
   out.setExcludeAny(tunnel.affinity.excludeAny);
@@ -48,7 +51,7 @@ void measureSignals(const SignalTable& signals, Size& size) {
   for (const rsvp::Tunnel& tunnel : signals.tunnels) {
     size.addText(tunnel.name);
     size.addStructs<schema::Step>(tunnel.route.size());
-    size.addWords(tunnel.protectors.size() + kAddressWords + 1);
+    size.addWords(tunnel.protectors.size() + tunnel.nodeProtectors.size() + kAddressWords + 2);
   }
   size.addStructs<schema::Grant>(signals.grants.size());
   for (const rsvp::Grant& grant : signals.grants) {

@@ -307,7 +307,7 @@ struct Tunnel {
   protectors @2 :List(UInt32);  # The routers that should report a backup with guaranteed bandwidth.
   bandwidth @3 :Float64;
   oneToOne @4 :Bool;            # It asks for detours, not for facility backup.
-  protectsNodes @5 :Bool;
+  nodeProtectors @5 :List(UInt32);  # The protectors whose backup should avoid the next router.
   includeAny @6 :UInt32;
   includeAll @7 :UInt32;
   excludeAny @8 :UInt32;

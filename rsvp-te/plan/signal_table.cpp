@@ -60,17 +60,24 @@ class SignalTableMaker {
     return table_.keep(steps_);
   }
 
-  void addTunnel(std::string_view name, const Lsp& lsp, const Route& route) {
+  std::span<const Address> protectorsOf(const Route& route, bool ofNodes) {
     protectors_.clear();
     for (const Backup& backup : route.backups) {
+      const NodeId next = nodeAt(topology_, route.primary(), nextRouter(topology_, route.primary(), backup.leave));
+      const auto entersNext = [&](ArcId arc) { return topology_.graph().head(arc) == next; };
+      if (ofNodes && (!plan_.options().nodeFailures || std::ranges::any_of(route.path(backup), entersNext))) continue;
       protectors_.push_back(idOf(nodeAt(topology_, route.primary(), backup.leave)));
     }
+    return table_.keep(protectors_);
+  }
+
+  void addTunnel(std::string_view name, const Lsp& lsp, const Route& route) {
     table_.tunnels.push_back({.name = table_.keep(name),
                               .route = stepsOf(route.primary()),
-                              .protectors = table_.keep(protectors_),
+                              .protectors = protectorsOf(route, false),
+                              .nodeProtectors = protectorsOf(route, true),
                               .bandwidth = route.bandwidth,
                               .method = method_,
-                              .protectsNodes = plan_.options().nodeFailures,
                               .affinity = lsp.request.affinity(),
                               .bindingLabel = lsp.labels[0],
                               .prefix = lsp.request.prefix(),

@@ -36,10 +36,11 @@ BodyDraft::BodyDraft(const Contents& path, const Onward& route)
   if (records_) encode(common_, RecordRoute{path.record});
 }
 
-BodyDraft::BodyDraft(const Contents& path, const Onward& route, float rate)
+BodyDraft::BodyDraft(const Contents& path, const Onward& route, float rate, bool named)
     : recordsLabels_(path.desires(kLabelRecordingDesired)) {
   SessionAttribute attribute = path.attributes();
   attribute.flags &= ~(kLocalProtectionDesired | kBandwidthProtectionDesired | kNodeProtectionDesired);
+  if (!named) attribute.name = {};
   if (path.reroute) {
     attribute.setupPriority = path.reroute->setupPriority;
     attribute.holdPriority = path.reroute->holdPriority;

@@ -17,8 +17,8 @@ class BodyDraft {
  public:
   /// Passes on a Path that was received.
   BodyDraft(const Contents& path, const Onward& route);
-  /// For a backup of that Path (RFC 4090, 6.3 and 6.4.3).
-  BodyDraft(const Contents& path, const Onward& route, float rate);
+  /// For a backup of that Path (RFC 4090, 6.3 and 6.4.3). With no name, no grant can cover it.
+  BodyDraft(const Contents& path, const Onward& route, float rate, bool named);
   explicit BodyDraft(const Origin& origin);
   BodyDraft(const BodyDraft&) = delete;
   BodyDraft& operator=(const BodyDraft&) = delete;

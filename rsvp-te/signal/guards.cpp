@@ -95,7 +95,7 @@ class Plr {
       const std::optional<MergePoint> merge = mergeAt(guard_.chosen->merge);
       if (!merge) return false;
       const Step step{guard_.merge, guard_.merge};
-      const BodyDraft body(path_, {{&step, 1}, merge->rest}, path_.tspec->bucket.rate);
+      const BodyDraft body(path_, {{&step, 1}, merge->rest}, path_.tspec->bucket.rate, true);
       if (!startChild(Lsp::Role::standIn, body, router_.neighbors.remote(guard_.merge))) return false;
     }
     guard_.repairing = true;
@@ -210,7 +210,8 @@ class Plr {
   bool startDetour(const MergePoint& merge, std::span<const Step> steps, float rate) {
     Peer* next = router_.neighbors.within(ExplicitHop{steps[0].entry});
     if (next == nullptr || next->down || next == lsp_.leg.peer) return false;
-    if (!startChild(Lsp::Role::detour, BodyDraft(path_, {steps, merge.rest}, rate), *next)) return false;
+    if (!startChild(Lsp::Role::detour, BodyDraft(path_, {steps, merge.rest}, rate, grant_ != nullptr), *next))
+      return false;
     guard_.merge = merge.point.name();
     guard_.protectsNode = avoidsNext(merge, steps);
     guard_.planned = grant_ != nullptr;
@@ -235,11 +236,11 @@ class Plr {
   }
 
   [[nodiscard]] bool isDetour(const Onward& route, float rate) const {
-    const BodyDraft body(path_, route, rate);
+    const BodyDraft body(path_, route, rate, guard_.planned);
     return body.fits() && body.equals(*guard_.child->upstreams);
   }
 
-  // Each refusal takes it one step down: reserved around the node, then the link, and then both unreserved.
+  // Each refusal takes it one step down: around the node, reserved and then not, and then around the link.
   void computeDetour() {
     useBypasses(router_, lsp_, {});
     if (guard_.child != nullptr) {
@@ -253,8 +254,8 @@ class Plr {
     }
     if (!mayTry()) return;
     for (int left = 4; left > 0; --left, ++guard_.tries) {
-      const bool reserves = guard_.tries % 4 < 2;
-      const std::optional<BackupQuery> query = queryFor(guard_.tries % 2 == 0);
+      const bool reserves = guard_.tries % 2 == 0;
+      const std::optional<BackupQuery> query = queryFor(guard_.tries % 4 < 2);
       if (!query || (reserves && path_.backupRate() == 0)) continue;
       if (router_.surroundings.findBackup(*query, router_.found) &&
           startDetour(*mergeAt(query->merge), router_.found, reserves ? path_.backupRate() : 0)) {
@@ -273,7 +274,7 @@ class Plr {
     const Lsp& child = *guard_.child;
     Contents detour = child.upstreams->body.read();
     if (child.leg.stale) return false;
-    if (!guard_.planned) return detour.tspec->bucket.rate != 0 && detour.tspec->bucket.rate >= path_.backupRate();
+    if (!guard_.planned) return detour.tspec->bucket.rate != 0 && child.leg.rate >= path_.backupRate();
     // A detour that replaces another has the same sender, so only its record tells whose Resv this is.
     return grant_ != nullptr && grant_->method == Method::detour && !grant_->backup.empty() &&
            startsWith(detour.route, grant_->backup) && startsWith(recordOf(objectsOf(child.leg.resv)), grant_->backup);
@@ -321,9 +322,10 @@ std::optional<Action> backupOf(const Lsp& lsp) {
 std::uint8_t protectionOf(const Lsp& lsp) {
   if (lsp.guard == nullptr || !lsp.guard->ready) return 0;
   const Guard& guard = *lsp.guard;
-  if (!guard.repairing && (lsp.leg.stale || lsp.unsoundSince != kNever)) return 0;
+  const bool sound = lsp.unsoundSince == kNever;
+  if (!guard.repairing && (lsp.leg.stale || !sound)) return 0;
   return kProtectionAvailable | (guard.repairing ? kProtectionInUse : 0) |
-         (guard.guaranteed ? kBandwidthProtection : 0) | (guard.protectsNode ? kNodeProtection : 0);
+         (guard.guaranteed && sound ? kBandwidthProtection : 0) | (guard.protectsNode ? kNodeProtection : 0);
 }
 
 }  // namespace swb::rsvp

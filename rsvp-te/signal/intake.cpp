@@ -49,8 +49,7 @@ bool dispatch(Router& router, Peer& peer, MessageType type, const Contents& cont
       takePathErr(router, peer, contents);
       break;
     case MessageType::resv:
-      takeResv(router, peer, contents);
-      break;
+      return takeResv(router, peer, contents);
     case MessageType::resvTear:
       takeResvTear(router, peer, contents);
       break;

@@ -106,7 +106,15 @@ std::optional<Explicit> routeAfter(Explicit route, const Waypoint& next, const W
   if (next.is(merge.name())) return route;
   while (!route.empty() && isAt(route.front(), next)) route.popFront();
   if (route.empty() || route.front().loose) return route;
-  return std::nullopt;
+  // A router may record another of its addresses than the route has. Strict hops leave no doubt who follows the next
+  // one, unless that is in repair.
+  Record record = next.onward;
+  takeWaypoint(record);
+  if ((next.flags & kProtectionInUse) != 0 || !takeWaypoint(record).value_or(Waypoint{}).is(merge.name())) {
+    return std::nullopt;
+  }
+  route.popFront();
+  return route;
 }
 
 }  // namespace swb::rsvp

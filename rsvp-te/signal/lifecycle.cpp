@@ -19,6 +19,13 @@ void freeUpstream(Router& router, Upstream& upstream) {
   Deleter<Upstream>{&router.memory}(&upstream);
 }
 
+/// For any but the first.
+void unlink(Upstream& upstream) {
+  Upstream* before = upstream.lsp->upstreams;
+  while (before->next != &upstream) before = before->next;
+  before->next = upstream.next;
+}
+
 void stopForwarding(Router& router, Lsp& lsp) {
   dropGuard(router, lsp);
   if (lsp.role == Lsp::Role::relay && lsp.installed != 0) router.surroundings.eraseEntry({lsp.in});
@@ -85,15 +92,23 @@ Upstream& addUpstream(Router& router, Lsp& lsp, Address sender, const BodyDraft&
   return *upstream;
 }
 
+void makeFirst(Router& router, Upstream& upstream) noexcept {
+  Lsp& lsp = *upstream.lsp;
+  if (&upstream == lsp.upstreams) return;
+  unlink(upstream);
+  Upstream& former = *std::exchange(lsp.upstreams, &upstream);
+  upstream.next = former.peer != nullptr ? &former : former.next;
+  if (former.peer == nullptr) freeUpstream(router, former);
+  lsp.leg.changed = true;
+}
+
 // A merge point goes on sending the protected LSP's Path for as long as a backup of it is left (RFC 4090, 7.1).
 bool removeUpstream(Router& router, Upstream& upstream) noexcept {
   Lsp& lsp = *upstream.lsp;
   dropFromResvs(router, upstream);
   router.courier.detach(upstream);
   if (&upstream != lsp.upstreams) {
-    Upstream* before = lsp.upstreams;
-    while (before->next != &upstream) before = before->next;
-    before->next = upstream.next;
+    unlink(upstream);
     freeUpstream(router, upstream);
   }
   if (lsp.upstreams->peer != nullptr || lsp.upstreams->next != nullptr) return true;

@@ -22,6 +22,8 @@ void freeLsp(Router& router, Lsp& lsp) noexcept;
 
 /// It has no peer yet, and is not the first.
 Upstream& addUpstream(Router& router, Lsp& lsp, Address sender, const BodyDraft& body);
+/// Its Path is the one that is sent on from now. It has the same sender as the one that was.
+void makeFirst(Router& router, Upstream& upstream) noexcept;
 /// Returns false if it was the last, and so the Lsp is gone.
 bool removeUpstream(Router& router, Upstream& upstream) noexcept;
 

@@ -43,6 +43,7 @@ Flowspec flowspecOf(const Upstream& upstream) {
     if (object.classNum == ClassNum::senderTspec && decode(object, tspec) == Fault::none) break;
   }
   tspec.bucket.maxPacketSize = std::min(tspec.bucket.maxPacketSize, reservedBy(*upstream.lsp).maxPacketSize);
+  tspec.bucket.rate = std::min(tspec.bucket.rate, upstream.lsp->leg.rate);
   return {tspec.bucket};
 }
 

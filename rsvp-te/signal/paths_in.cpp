@@ -68,6 +68,12 @@ class Arrival {
     }
     const ExplicitHop target = rest.empty() ? ExplicitHop{path_.session->endpoint, 32, true} : rest.front();
     if (target.kind != ExplicitHop::Kind::address) return kBadExplicitRoute;
+    // The router that has failed may have expanded this hop, and it may not come out the same here.
+    if (const Lsp* lsp = peer_.isRemote() && target.loose ? findProtected() : nullptr) {
+      rest = lsp->upstreams->body.read().route;
+      next_ = lsp->leg.peer;
+      return std::nullopt;
+    }
     next_ = neighbors.within(target);
     if (next_ != nullptr) return std::nullopt;
 
@@ -82,6 +88,12 @@ class Arrival {
     return target.loose ? kBadLooseNode : kBadStrictNode;
   }
 
+  [[nodiscard]] const Lsp* findProtected() const {
+    return router_.lsps.find(*path_.session, [&](const Lsp& lsp) {
+      return lsp.role == Lsp::Role::relay && lsp.lspId == path_.sender->lspId && lsp.upstreams->protects;
+    });
+  }
+
   [[nodiscard]] bool stays(const Upstream& known, const BodyDraft& body) const {
     const Lsp& lsp = *known.lsp;
     const bool alone = lsp.upstreams->next == nullptr && !lsp.isRepairing();
@@ -90,12 +102,12 @@ class Arrival {
 
   std::optional<Problem> update(Upstream& upstream, const BodyDraft& body) {
     Lsp& lsp = *upstream.lsp;
-    const bool first = &upstream == lsp.upstreams;
-    const bool grows = first && path_.tspec->bucket.rate > upstream.body.read().tspec->bucket.rate;
+    const bool leads = &upstream == lsp.upstreams || isTheLspItself(lsp);
+    const bool grows = leads && path_.tspec->bucket.rate > lsp.upstreams->body.read().tspec->bucket.rate;
     if (grows && !wouldAdmit(router_, lsp, path_)) return kBandwidthUnavailable;
     const bool moved = !body.hasRouteOf(upstream);
-    if (body.storeIn(router_.store, upstream) && first) lsp.leg.changed = true;
-    if ((moved || grows) && !lsp.isTail()) doubtLabel(router_, lsp);
+    if (body.storeIn(router_.store, upstream) && leads) lsp.leg.changed = true;
+    if (moved && !lsp.isTail()) doubtLabel(router_, lsp);
     hear(upstream);
     return std::nullopt;
   }
@@ -112,7 +124,8 @@ class Arrival {
       if (twin->role != Lsp::Role::relay) return kRoutingLoop;
       const bool sameRoute = body.hasRouteOf(*twin->upstreams);
       if (isBackup()) return sameRoute || twin->upstreams->protects ? merge(*twin, body) : kNoRoute;
-      if (sameRoute) return takeOver(*twin->upstreams, body);
+      // It comes from another previous hop now. The old one may still send, until it is torn down or times out.
+      if (sameRoute) return merge(*twin, body);
       takeDown(router_, *twin);
       destroyLsp(router_, *twin);
     } else if (isBackup() || !path_.asksProtection()) {
@@ -126,6 +139,9 @@ class Arrival {
 
   /// By its own word. One that differs from the protected LSP only in its sender does not say.
   [[nodiscard]] bool isBackup() const { return peer_.isRemote() || !path_.detours.empty(); }
+  [[nodiscard]] bool isTheLspItself(const Lsp& lsp) const {
+    return !isBackup() && path_.sender->address == lsp.sender();
+  }
 
   template <class Wanted>
   Lsp* findOnward(Wanted wanted) const {
@@ -139,14 +155,6 @@ class Arrival {
     for (const Upstream* each = lsp.upstreams; each != nullptr; each = each->next) ++count;
     if (count == kMaxMergedPaths) return overLimit();
     attach(addUpstream(router_, lsp, path_.sender->address, body));
-    return std::nullopt;
-  }
-
-  /// The LSP comes from another previous hop now. The old one may still send, until it is torn down or times out.
-  std::optional<Problem> takeOver(Upstream& first, const BodyDraft& body) {
-    if (first.peer != nullptr) return merge(*first.lsp, body);
-    if (body.storeIn(router_.store, first)) first.lsp->leg.changed = true;
-    attach(first);
     return std::nullopt;
   }
 
@@ -168,6 +176,7 @@ class Arrival {
   }
 
   void hear(Upstream& upstream) {
+    if (isTheLspItself(*upstream.lsp)) makeFirst(router_, upstream);
     upstream.handle = path_.hop->handle;
     upstream.changed = true;
     router_.courier.hear(upstream, path_, digest_);

@@ -6,7 +6,7 @@ namespace swb::rsvp {
 namespace {
 
 /// RFC 3209, 5.3.
-Time helloDeadline(const Router& router) { return router.now() + router.settings.hello * 7 / 2; }
+Time helloPatience(const Router& router) { return router.settings.hello * 7 / 2; }
 
 void noteRestart(Router& router, Peer& peer) {
   for (Side* side : peer.sides) {
@@ -74,13 +74,16 @@ void takeHello(Router& router, Peer& peer, const Hello& hello) noexcept {
   if (!hello.isAck) sendHello(router, peer, true);
   // Only its own instance coming back shows that the hop works both ways.
   if (router.settings.hello == Time::zero() || hello.destinationInstance != state.mine) return;
-  state.deadline = helloDeadline(router);
+  state.answeredAt = router.now();
+  state.deadline = router.now() + helloPatience(router);
   if (std::exchange(state.silent, false)) router.surroundings.helloChanged(peer.hop, true);
 }
 
 bool noteMessage(Router& router, Peer& peer, const Contents& contents) noexcept {
-  // Its hellos may be queued behind a burst of other messages.
-  if (peer.hello.deadline != kNever) peer.hello.deadline = helloDeadline(router);
+  // Its hellos may be queued behind a burst of other messages, but those do not show that the hop works both ways.
+  if (HelloState& hello = peer.hello; hello.deadline != kNever) {
+    hello.deadline = std::min(router.now(), hello.answeredAt + helloPatience(router)) + helloPatience(router);
+  }
   if (!contents.epoch || contents.epoch == peer.epoch) return true;
   if (contents.epoch == peer.formerEpoch && router.now() < peer.formerEpochUntil) return false;
   peer.formerEpoch = std::exchange(peer.epoch, contents.epoch);

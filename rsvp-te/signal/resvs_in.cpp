@@ -32,13 +32,14 @@ void reserve(Router& router, Lsp& lsp, const Contents& resv, const Flow& flow) {
   const std::uint32_t maxPacketSize = flow.flowspec->bucket.maxPacketSize;
   const bool restyled = leg.fixedFilter != fixedFilter;
   const bool news = router.store.assign(leg.resv, passed.written()) || leg.stale || leg.label != flow.label ||
-                    restyled || leg.maxPacketSize != maxPacketSize;
+                    restyled || leg.maxPacketSize != maxPacketSize || leg.rate != flow.flowspec->bucket.rate;
   for (Upstream* each = lsp.upstreams; restyled && each != nullptr; each = each->next) {
     if (each->sent) tearResv(router, *each);
   }
   leg.label = flow.label;
   leg.fixedFilter = fixedFilter;
   leg.maxPacketSize = maxPacketSize;
+  leg.rate = flow.flowspec->bucket.rate;
   leg.stale = false;
   if (!news) return;
   lsp.news = true;
@@ -53,17 +54,21 @@ bool rejectsIds(Problem problem) {
 
 }  // namespace
 
-void takeResv(Router& router, Peer& peer, const Contents& resv) {
+bool takeResv(Router& router, Peer& peer, const Contents& resv) {
   const auto answer = [&](Problem problem) { refuse(router, peer, MessageType::resv, resv, problem); };
   if (resv.style->options != kFixedFilter && resv.style->options != kSharedExplicit) {
-    return answer({ErrorCode::unknownStyle});
+    answer({ErrorCode::unknownStyle});
+    return true;
   }
   const std::uint64_t digest = hashOf(resv.state);
   bool known = false;
+  bool acknowledges = true;
   for (Flows flows(resv); const std::optional<Flow> flow = flows.next();) {
     Lsp* lsp = findLeg(router, peer, *resv.session, flow->filter.address, flow->filter.lspId);
     if (lsp == nullptr) continue;
     known = true;
+    // A summary from that other address could not be matched, so it must go on sending whole messages.
+    if (lsp->leg.peer != &peer) acknowledges = false;
     if (!heeds(*lsp) || Courier::isLate(lsp->leg, resv)) continue;
     if (Courier::repeats(lsp->leg, resv, digest)) {
       router.courier.prolong(lsp->leg);
@@ -75,9 +80,10 @@ void takeResv(Router& router, Peer& peer, const Contents& resv) {
       answer(kUnacceptableLabel);
     }
   }
-  if (known) return;
+  if (known) return acknowledges;
   const bool hasPath = router.lsps.find(*resv.session, [](const Lsp&) { return true; }) != nullptr;
   answer({hasPath ? ErrorCode::noSenderInformation : ErrorCode::noPathInformation});
+  return true;
 }
 
 void takeResvTear(Router& router, Peer& peer, const Contents& tear) {
@@ -108,9 +114,12 @@ void takePathErr(Router& router, Peer& peer, const Contents& message) {
   if (concerned != nullptr && concerned->role == Lsp::Role::head) takeError(router, *concerned, error);
 
   // An error leaves a reservation in place (RFC 2205, 3.1.7), unless it says otherwise or there is none to trust.
+  // One that carries nothing yet is simply made again.
   if (error.problem.code == ErrorCode::notify) return;
-  if ((error.flags & kPathStateRemoved) != 0 || lsp->leg.stale || lsp->leg.label == Label::none)
+  const bool idle = concerned == nullptr || (lsp->role == Lsp::Role::head && lsp->origin->next == lsp);
+  if (idle || (error.flags & kPathStateRemoved) != 0 || lsp->leg.stale || lsp->leg.label == Label::none) {
     loseLabel(router, *lsp);
+  }
 }
 
 }  // namespace swb::rsvp

@@ -5,7 +5,8 @@
 
 namespace swb::rsvp {
 
-void takeResv(Router& router, Peer& peer, const Contents& resv);
+/// False if it is not to be acknowledged.
+bool takeResv(Router& router, Peer& peer, const Contents& resv);
 void takeResvTear(Router& router, Peer& peer, const Contents& tear);
 void takePathErr(Router& router, Peer& peer, const Contents& message);
 

@@ -60,8 +60,7 @@ void endSweep(Router& router) {
   router.admission.trim();
   router.sweep.regranted = false;
   for (const auto& [key, bypass] : router.bypasses) {
-    bypass->searches = true;
-    router.agenda.wake(*bypass);
+    if (!bypass->query) router.agenda.wake(*bypass);
   }
   router.sweep.phase = Sweep::Phase::done;
   if (router.sweep.again) startSweep(router, Sweep::Phase::lsps);
@@ -144,7 +143,14 @@ Speaker::Speaker(Memory& memory, const Settings& settings, Surroundings& surroun
 
 Speaker::~Speaker() = default;
 
-void Speaker::setHop(HopId hop, const Adjacency& adjacency) { router_->neighbors.setHop(hop, adjacency); }
+void Speaker::setHop(HopId hop, const Adjacency& adjacency) {
+  const auto isSilent = [&] {
+    return router_->neighbors.on(hop) != nullptr && router_->neighbors.on(hop)->hello.silent;
+  };
+  const bool wasSilent = isSilent();
+  router_->neighbors.setHop(hop, adjacency);
+  if (wasSilent && !isSilent()) router_->surroundings.helloChanged(hop, true);
+}
 
 void Speaker::setHopDown(HopId hop, bool down) noexcept { router_->neighbors.setDown(hop, down); }
 
@@ -164,6 +170,13 @@ void Speaker::setTunnels(std::span<const Tunnel> tunnels) { rsvp::setTunnels(*ro
 void Speaker::recheck() noexcept {
   if (router_->sweep.phase == Sweep::Phase::done) return startSweep(*router_, Sweep::Phase::lsps);
   router_->sweep.again = true;
+}
+
+void Speaker::searchAgain() noexcept {
+  for (const auto& [key, bypass] : router_->bypasses) {
+    bypass->searches = true;
+    router_->agenda.wake(*bypass);
+  }
 }
 
 void Speaker::receive(Time now, std::uint32_t interface, std::span<const std::uint8_t> packet) noexcept {

@@ -129,9 +129,9 @@ struct Tunnel {
   std::span<const Step> route;  ///< It ends at the tail.
   /// The routers, by id and this one included, that should have a backup for it. If any, it asks for protection.
   std::span<const Address> protectors{};
+  std::span<const Address> nodeProtectors{};  ///< Those of them whose backup should avoid the next router.
   Bandwidth bandwidth{};
   Method method = Method::facility;
-  bool protectsNodes = false;
   Affinity affinity{};
   std::uint8_t setupPriority = 7;
   std::uint8_t holdPriority = 0;
@@ -207,7 +207,7 @@ class Speaker {
   ~Speaker();
 
   // ---- These only record. The next `run` acts on them. ----
-  /// An interface of 0 withdraws the hop.
+  /// An interface of 0 withdraws the hop. Any change ends a silence of its hellos.
   void setHop(HopId hop, const Adjacency& adjacency);
   /// In constant time, as it follows a repair.
   void setHopDown(HopId hop, bool down) noexcept;
@@ -218,8 +218,10 @@ class Speaker {
   /// Replaces all. One that changes is moved make-before-break, and one that is gone is torn down. The entries of a
   /// label or prefix that a tunnel gives up are erased at once, as another may be taking them over.
   void setTunnels(std::span<const Tunnel> tunnels);
-  /// The answers of Surroundings::isSound, or the TE database, may have changed.
+  /// The answers of Surroundings::isSound may have changed.
   void recheck() noexcept;
+  /// The TE database has changed.
+  void searchAgain() noexcept;
 
   void receive(Time now, std::uint32_t interface, std::span<const std::uint8_t> packet) noexcept;
   /// Does a bounded slice of what is due, and returns when to call it again: `now` if more is due, or Time::max().

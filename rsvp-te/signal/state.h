@@ -17,6 +17,7 @@ struct HelloState {
   std::uint32_t theirs = 0;
   std::uint32_t former = 0;  ///< Their last instance, which late messages still have.
   Time sendAt{};
+  Time answeredAt{};
   Time deadline = kNever;  ///< Set once they have answered.
   Time allowance{};        ///< Of their rate, apart from other messages.
   bool silent = false;
@@ -106,6 +107,7 @@ struct Leg : Side {
   bool stale : 1 = false;  ///< Its last Resv is from before a restart or a new route.
   bool fixedFilter : 1 = false;
   Label label = Label::none;
+  float rate = 0;  ///< These two are from its FLOWSPEC.
   std::uint32_t maxPacketSize = UINT32_MAX;
   Blob* resv = nullptr;  ///< The recorded route and the unknown objects that the last Resv passes on.
 };
@@ -256,9 +258,10 @@ struct Origin : Task {
 };
 
 struct Head : Origin {
-  explicit Head(Memory& memory) : Origin(memory, Kind::tunnel), protectors(memory) {}
+  explicit Head(Memory& memory) : Origin(memory, Kind::tunnel), protectors(memory), nodeProtectors(memory) {}
 
   Vec<Address> protectors;
+  Vec<Address> nodeProtectors;
   Label bindingLabel = Label::none;
   std::optional<Prefix> prefix;
   float importance = 0;

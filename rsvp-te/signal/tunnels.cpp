@@ -58,8 +58,10 @@ Owned<Head> makeHead(Router& router, const Place& place, const Tunnel& tunnel) {
   head->name = tunnel.name;
   head->route.assign(tunnel.route.begin(), tunnel.route.end());
   head->protectors.assign(tunnel.protectors.begin(), tunnel.protectors.end());
-  head->terms = {tunnel.bandwidth, !tunnel.protectors.empty(), tunnel.protectsNodes, tunnel.method,
-                 tunnel.affinity,  tunnel.setupPriority,       tunnel.holdPriority};
+  head->nodeProtectors.assign(tunnel.nodeProtectors.begin(), tunnel.nodeProtectors.end());
+  head->terms = {
+      tunnel.bandwidth,     !tunnel.protectors.empty(), !tunnel.nodeProtectors.empty(), tunnel.method, tunnel.affinity,
+      tunnel.setupPriority, tunnel.holdPriority};
   head->bindingLabel = tunnel.bindingLabel;
   head->prefix = tunnel.prefix;
   head->importance = tunnel.importance;
@@ -71,6 +73,7 @@ void revise(Router& router, Head& head, Head& wanted) {
   if (head.bindingLabel != wanted.bindingLabel || head.prefix != wanted.prefix) eraseEntries(router, head);
   head.route.swap(wanted.route);
   head.protectors.swap(wanted.protectors);
+  head.nodeProtectors.swap(wanted.nodeProtectors);
   head.terms = wanted.terms;
   head.bindingLabel = wanted.bindingLabel;
   head.prefix = wanted.prefix;
@@ -86,14 +89,15 @@ struct Gap {
   std::uint8_t flags;
 };
 
-/// The first protector that does not report a backup with guaranteed bandwidth.
+/// The first protector that does not report the backup that it should have.
 std::optional<Gap> findGap(const Router& router, const Head& head, const Lsp& lsp) {
-  constexpr std::uint8_t kWanted = kProtectionAvailable | kBandwidthProtection;
   for (const Address plr : head.protectors) {
+    const bool node = std::ranges::count(head.nodeProtectors, plr) != 0;
+    const unsigned wanted = kProtectionAvailable | kBandwidthProtection | (node ? kNodeProtection : 0);
     const std::uint8_t flags = plr == router.settings.routerId
                                    ? lsp.flags
                                    : findWaypoint(recordOf(objectsOf(lsp.leg.resv)), plr).value_or(Waypoint{}).flags;
-    if ((flags & kWanted) != kWanted) return Gap{plr, flags};
+    if ((flags & wanted) != wanted) return Gap{plr, flags};
   }
   return std::nullopt;
 }
@@ -175,6 +179,12 @@ void setEntries(Router& router, Head& head, Entry entry) {
   });
 }
 
+bool hasSoundEntries(const Router& router, const Head& head) {
+  bool sound = head.hasEntries;
+  forEachKey(head, [&](const EntryKey& key) { sound = sound && router.surroundings.isSound(key); });
+  return sound;
+}
+
 bool describeDoubt(const Router& router, const Head& head, Text& why) {
   const auto because = [&](const auto&... parts) {
     why.add(parts...);
@@ -190,13 +200,14 @@ bool describeDoubt(const Router& router, const Head& head, Text& why) {
     return because("its state has just changed");
   }
   if (lsp.leg.stale) return because("its next hop has restarted");
-  bool sound = head.hasEntries;
-  forEachKey(head, [&](const EntryKey& key) { sound = sound && router.surroundings.isSound(key); });
-  if (!sound) return because("the kernel has not confirmed its entries, or could not use their backup");
+  if (!hasSoundEntries(router, head))
+    return because("the kernel has not confirmed its entries, or could not use their backup");
   const std::optional<Gap> gap = findGap(router, head, lsp);
   if (!gap) return false;
-  const bool available = (gap->flags & kProtectionAvailable) != 0;
-  return because("router ", Dotted{gap->plr}, available ? " does not guarantee its backup" : " reports no backup");
+  why.add("router ", Dotted{gap->plr});
+  if ((gap->flags & kProtectionAvailable) == 0) return because(" reports no backup");
+  return because((gap->flags & kBandwidthProtection) == 0 ? " does not guarantee its backup"
+                                                          : " protects only the link");
 }
 
 }  // namespace swb::rsvp

@@ -10,6 +10,7 @@ void setTunnels(Router& router, std::span<const Tunnel> tunnels);
 void serveTunnel(Router& router, Head& head);
 /// Under each of its keys.
 void setEntries(Router& router, Head& head, Entry entry);
+bool hasSoundEntries(const Router& router, const Head& head);
 bool describeDoubt(const Router& router, const Head& head, Text& why);
 
 }  // namespace swb::rsvp

@@ -74,6 +74,15 @@ Entry entryOf(const Lsp& lsp, float importance) {
   return {{lsp.in}, {lsp.leg.peer->hop, {pushed(lsp.leg.label), Label::none}}, backupOf(lsp), importance};
 }
 
+/// Returns how long its entries have been unsound, and has it look again.
+Time noteSoundness(const Router& router, Lsp& lsp, bool sound) {
+  lsp.unsoundSince = sound ? kNever : std::min(lsp.unsoundSince, router.now());
+  if (sound) return {};
+  const Time waited = router.now() - lsp.unsoundSince;
+  lsp.lookAt = std::min(lsp.lookAt, router.now() + std::min(std::max(waited, kFirstLook), kInstallPatience));
+  return waited;
+}
+
 /// Sets a relay's entry. False if the kernel has been without it for too long.
 bool install(Router& router, Lsp& lsp, Cover cover) {
   const Entry entry = entryOf(lsp, cover.grant != nullptr ? cover.grant->importance : 0);
@@ -82,17 +91,10 @@ bool install(Router& router, Lsp& lsp, Cover cover) {
     lsp.installed = hash;
     lsp.unsoundSince = kNever;
   }
-  if (router.surroundings.isSound(entry.key)) {
-    lsp.unsoundSince = kNever;
-    lsp.news = lsp.news || !lsp.up;
-    lsp.up = true;
-    return true;
-  }
-  lsp.unsoundSince = std::min(lsp.unsoundSince, router.now());
-  const Time waited = router.now() - lsp.unsoundSince;
-  lsp.lookAt = std::min(lsp.lookAt, router.now() + std::min(std::max(waited, kFirstLook), router.settings.refresh));
+  const bool sound = router.surroundings.isSound(entry.key);
+  if (sound && !lsp.up) lsp.up = lsp.news = true;
   // With a backup, the fault may be in that alone, and the cleared flags tell the head.
-  return entry.backup || waited < kInstallPatience;
+  return noteSoundness(router, lsp, sound) < kInstallPatience || entry.backup;
 }
 
 void installHead(Router& router, Lsp& lsp) {
@@ -102,6 +104,7 @@ void installHead(Router& router, Lsp& lsp) {
   const std::uint64_t hash = hashOf(entry);
   if (hash != lsp.installed) setEntries(router, head, entry);
   lsp.installed = hash;
+  noteSoundness(router, lsp, hasSoundEntries(router, head));
 }
 
 std::optional<Problem> forward(Router& router, Lsp& lsp, const Contents& path, Cover cover) {
@@ -124,6 +127,7 @@ std::optional<Problem> forward(Router& router, Lsp& lsp, const Contents& path, C
 void terminate(const Router& router, Lsp& lsp, const Contents& path) {
   lsp.in = router.settings.explicitNull ? Label::explicitNull : kImplicitNull;
   lsp.leg.maxPacketSize = path.pathMtu;
+  lsp.leg.rate = path.tspec->bucket.rate;
   if (!lsp.up) lsp.leg.fixedFilter = !path.desires(kSharedExplicitDesired);
   lsp.up = true;
 }
@@ -185,7 +189,14 @@ void serveLsp(Router& router, Lsp& lsp) {
   if (lsp.dirty || lsp.lookAt <= router.now()) {
     lsp.dirty = false;
     lsp.lookAt = kNever;
-    Undo unfinished([&] { lsp.dirty = true; });
+    // Until there is memory to finish, the flags that it has reported may be wrong.
+    Undo unfinished([&] {
+      lsp.dirty = true;
+      if (std::exchange(lsp.flags, 0) == 0) return;
+      lsp.news = true;
+      spreadNews(router, lsp);
+      speak(router, lsp);
+    });
     const std::optional<Problem> problem = review(router, lsp);
     unfinished.dismiss();
     if (problem) return failLsp(router, lsp, {router.settings.routerId, *problem});

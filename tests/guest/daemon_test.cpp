@@ -297,11 +297,14 @@ class SignallingSite : public LinuxSite, public testing::WithParamInterface<cons
     }
   }
 
-  void startSignalling(const std::string& name) {
+  void startSignalling(const std::string& name, const std::string& omitted = "") {
     routerFields = fmt::format(R"("holdDownMs": 0, "rsvp": {{"routerId": "{}", "firstLabel": 3000, "labelCount": 1000,
       "refreshMs": 1000, "keys": [{{"id": 7, "hash": "sha256", "secretFile": "secret"}}]}})",
                                routerIdOf(name));
-    start(name);
+    std::string config = readFile(writeConfig(name));
+    config.erase(config.find(omitted), omitted.size());
+    const std::string path = files.write(name + "-rsvp.json", config);
+    daemons.insert_or_assign(name, router(name).spawn({"switchbackd", "-c", path}, files.path(name + ".log")));
   }
 
   /// For longer than state lives unless it is refreshed.
@@ -347,6 +350,14 @@ TEST_P(SignallingSite, TrafficSurvivesACutLinkAndADeadRouter) {
 }
 
 using TransitSite = SignallingSite;
+
+TEST_F(TransitSite, SignalsAcrossARouterThatThePlannerDoesNotKnow) {
+  plannerFields = R"("options": {"rsvp": true})";
+  for (const char* name : {"D", "C", "B"}) startSignalling(name);
+  startSignalling("A", R"({"name": "B", "socket": "B.sock"}, )");
+  EXPECT_TRUE(soon([&] { return delivers(); }));
+  EXPECT_TRUE(becomes("x", "unconfirmed AB BC", R"(router "B")"));
+}
 
 // A runs no daemon here, so there is no planner: the test sends another make of router's Path.
 TEST_F(TransitSite, CarriesAForeignLspWithNoTable) {

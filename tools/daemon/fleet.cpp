@@ -161,6 +161,8 @@ void Fleet::want(const Tables& tables, const std::string& mayFail) {
 
 // One that is out of reach and is to have no entries may still have old ones, which matter while any link to it works.
 bool Fleet::excused(const Peer& peer) const {
+  // Another make of router carries signalled LSPs without a table, though nothing there keeps their guarantee.
+  if (peer.socket.empty() && peer.table->getEntries().size() + peer.table->getTunnels().size() == 0) return true;
   if (peer.connected() || !peer.idle()) return false;
   if (!peer.state) return true;
   for (const auto& [name, other] : peers_) {

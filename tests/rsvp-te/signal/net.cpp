@@ -177,7 +177,10 @@ void SignalNet::instruct(char router) {
       }
     }
     std::vector<Address>& plrs = protectors.emplace_back();
+    std::vector<Address>& ofNodes = protectors.emplace_back();
     for (const std::string& backup : lsp.backups) {
+      if (backup.find(lsp.route[lsp.route.find(backup[0]) + 1]) == std::string::npos)
+        ofNodes.push_back(idOf(backup[0]));
       if (lsp.method == rsvp::Method::detour) grant(backup);
       plrs.push_back(idOf(backup[0]));
     }
@@ -185,9 +188,9 @@ void SignalNet::instruct(char router) {
     tunnels.push_back({lsp.name,
                        steps.emplace_back(stepsOf(lsp.route)),
                        plrs,
+                       ofNodes,
                        bandwidth,
                        lsp.method,
-                       true,
                        {},
                        lsp.priority,
                        lsp.priority,

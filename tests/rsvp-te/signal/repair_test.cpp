@@ -148,6 +148,24 @@ TEST_P(Signalling, IsNotProtectedWhileAKernelLacksAnEntry) {
   }
 }
 
+TEST_P(Signalling, IsNotProtectedByAPlrThatLacksTheMemoryToNoteALoss) {
+  bringUp();
+  net.memory('B').allowed = 0;
+  net.setLink("BE", false);
+  net.run(100ms);
+  EXPECT_EQ(net.doubt("x"), "router 10.255.0.66 reports no backup");
+}
+
+TEST_P(Signalling, ComputesNoBackupOnTheBandwidthOfAGrant) {
+  bringUp();
+  net.roomsMbps["EF"] = 0;
+  net.plan({lsp});
+  net.speaker('B').setGrants(
+      {}, std::array{rsvp::Room{'C', Bandwidth::atMost(100)}, rsvp::Room{'E', Bandwidth::atMost(100)}});
+  net.run(2 * kLifetime);
+  EXPECT_EQ(net.doubt("x"), "router 10.255.0.66 does not guarantee its backup");
+}
+
 TEST_P(Signalling, LosesTheGuaranteeWithTheGrantAndKeepsTheBackupForALifetime) {
   bringUp();
   net.speaker('B').setGrants({}, {});
@@ -207,7 +225,7 @@ TEST_P(Signalling, FallsBackToTheLinkForAForeignLsp) {
   SignalNet bowtie({"AB", "BC", "AE", "EB"});
   bowtie.plan({{"x", "ABC", {"A"}, lsp.method, 10, true}});
   bowtie.run(1s);
-  EXPECT_EQ(bowtie.doubt("x"), "");
+  EXPECT_EQ(bowtie.doubt("x"), "router 10.255.0.65 protects only the link");
   bowtie.setLink("AB", false);
   bowtie.run(2 * kLifetime);
   EXPECT_EQ(bowtie.trace("x"), "AEBC");
@@ -335,6 +353,27 @@ TEST(SignalledHellos, FindASilentFailureAndItsEnd) {
   net.setLink("BC", true, false);
   net.run(3s);
   EXPECT_EQ(net.trace("x"), "ABCD");
+  EXPECT_EQ(net.doubt("x"), "");
+}
+
+TEST(SignalledHellos, AreNotMadeUpForByOtherMessagesAndStartAfreshWithANewAddress) {
+  SignalNet net({"AB"}, [](char, rsvp::Settings& settings) { settings.hello = 100ms; });
+  net.plan({{"x", "AB"}});
+  net.run(1s);
+  const SentPacket resv = net.sent(MessageType::resv, 'B', 'A').at(0);
+  net.setLink("AB", false, false);
+  for (int i = 0; i < 8; ++i, net.run(100ms)) {
+    if (i == 5) {
+      EXPECT_EQ(net.doubt("x"), "");
+    }
+    net.deliver('B', 'A', resv.bytes);
+  }
+  EXPECT_THAT(net.doubt("x"), HasSubstr("no way on"));
+  for (const char facing : {'Z', 'B'}) {
+    net.speaker('A').setHop(rsvp::HopId{'B'}, {'B', SignalNet::addressOf('A', facing), SignalNet::addressOf('B', 'A')});
+  }
+  net.setLink("AB", true, false);
+  net.run(3s);
   EXPECT_EQ(net.doubt("x"), "");
 }
 

@@ -42,9 +42,9 @@ struct Script {
       encode(out, rsvp::SenderTemplate{sender, 1});
     };
   }
-  [[nodiscard]] SignalNet::Objects resv() const {
-    return [this](rsvp::Writer& out) {
-      putStart(out, 'c');
+  [[nodiscard]] SignalNet::Objects resv(char from = 'c') const {
+    return [this, from](rsvp::Writer& out) {
+      putStart(out, from);
       encode(out, rsvp::TimeValues{30'000});
       extra(out);
       putFilter(out);

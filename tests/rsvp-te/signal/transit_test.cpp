@@ -134,6 +134,95 @@ TEST_F(Transit, KeepsWhatItAdmittedWhenAnIncreaseIsRefused) {
   EXPECT_EQ(net.traceLabel('B', labelGivenTo('a')), "Bc!");
 }
 
+TEST_F(Transit, ConfirmsAnIncreaseOnlyOnceTheNextHopHas) {
+  const auto confirmed = [&] { return lastTo('a', MessageType::resv).contents().flowspec->bucket.rate; };
+  sayPath();
+  sayResv();
+  script.rate = 2e6;
+  sayPath();
+  net.say('c', 'B', MessageType::pathErr, script.pathErr(kBandwidthUnavailable));
+  EXPECT_EQ(confirmed(), 1e6);
+  EXPECT_EQ(net.traceLabel('B', labelGivenTo('a')), "Bc!");
+  sayResv();
+  EXPECT_EQ(confirmed(), 2e6);
+}
+
+TEST_F(Transit, FollowsAnLspToItsNewPreviousHop) {
+  sayPath();
+  script.route[0].address = SignalNet::addressOf('B', 'd');
+  sayPath('d');
+  net.say('a', 'B', MessageType::pathTear, script.pathTear());
+  script.rate = 2e6;
+  sayPath('d');
+  EXPECT_EQ(lastTo('c', MessageType::path).contents().tspec->bucket.rate, 2e6);
+  EXPECT_EQ(net.speaker('B').counters().reserved, Bandwidth(16'000'000));
+}
+
+TEST_F(Transit, MergesAPathThroughABypassThatHasALooseHopStill) {
+  script.flags = kLocalProtectionDesired;
+  script.session.endpoint = SignalNet::idOf('e');
+  script.route.push_back({SignalNet::idOf('c')});
+  script.route.push_back({SignalNet::idOf('e')});
+  sayPath();
+  sayResv();
+  script.sender = SignalNet::idOf('z');
+  script.route = {{SignalNet::idOf('B')}, {SignalNet::idOf('e'), 32, true}};
+  net.say('d', 'B', MessageType::path, script.path('z'));
+  EXPECT_THAT(net.sent(MessageType::pathErr), testing::IsEmpty());
+  const SentPacket answer = net.sent(MessageType::resv).back();
+  EXPECT_EQ(answer.packet().header.destination, SignalNet::addressOf('z', 'B'));
+  EXPECT_EQ(Flows(answer.contents()).next()->label, labelGivenTo('a'));
+}
+
+// The routers beyond B record the addresses that they leave by, as Cisco's do, and the route has those that it enters
+// by.
+TEST(ForeignPlr, ProtectsANodeWhoseNextHopRecordsAnotherAddressAndHearsItFromThatOne) {
+  SignalNet net({"aB", "Bc", "cD", "BD"});
+  Script script{.session = {SignalNet::idOf('D'), 5, SignalNet::idOf('a')}, .flags = 0x13};
+  script.route.push_back({SignalNet::addressOf('D', 'c')});
+  const auto resvFrom = [&](char hop) {
+    return [&, hop](Writer& out) {
+      script.resv(hop)(out);
+      const std::size_t start = beginRecordRoute(out);
+      for (const char router : {'c', 'D'}) {
+        for (const RecordedHop& part :
+             {RecordedHop::of(SignalNet::idOf(router), kNodeId), RecordedHop::of(Label{300}),
+              RecordedHop::of(SignalNet::addressOf(router, 'z')), RecordedHop::of(Label{300})}) {
+          encode(out, part);
+        }
+      }
+      endObject(out, start);
+    };
+  };
+  net.say('a', 'B', MessageType::path, script.path());
+  net.say('c', 'B', MessageType::resv, resvFrom('c'));
+  EXPECT_EQ(net.sessions('B', "theirs").at(0).protection, kProtectionAvailable | kNodeProtection);
+
+  // An acknowledgement would let it send summaries, which could not be matched.
+  net.setLink("Bc", false);
+  net.setLink("BD", false, false);
+  net.run(10ms);
+  script.sender = SignalNet::idOf('B');
+  script.id = MessageId{9, 20, kAckDesired};
+  net.log.clear();
+  net.say('D', 'B', MessageType::resv, resvFrom('z'), kRefreshReductionCapable);
+  EXPECT_THAT(net.sent(MessageType::resvErr), testing::IsEmpty());
+  EXPECT_THAT(net.sent(MessageType::ack), testing::IsEmpty());
+}
+
+TEST(ForeignPlr, GivesUpADetourAtItsFirstError) {
+  SignalNet net({"AB", "AC", "CB"});
+  net.plan({{"x", "AB", {"ACB"}, Method::detour}});
+  net.run(1s);
+  const SentPacket path = net.sent(MessageType::path, 'A', 'C').back();
+  net.say('C', 'A', MessageType::pathErr, [&](Writer& out) {
+    encode(out, *path.contents().session);
+    encode(out, ErrorSpec{SignalNet::idOf('C'), kFlowPreempted});
+    encode(out, *path.contents().sender);
+  });
+  EXPECT_EQ(net.doubt("x"), "router 10.255.0.65 reports no backup");
+}
+
 TEST_F(Transit, DropsARecordThatNoLongerFitsAndSaysSo) {
   script.record.resize(170, SignalNet::idOf('z'));
   sayPath();

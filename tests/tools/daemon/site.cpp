@@ -30,8 +30,8 @@ void Site::writeNetwork(const std::string& lsps) const {
   for (const std::string& link : kSiteLinks) {
     const auto facing = [&](char far) { return addressed ? addressOf_(link, {far}) : ""; };
     links.push_back(
-        fmt::format(R"({{"name": "{}", "a": "{}", "b": "{}", "capacity": 100, "aAddress": "{}", "bAddress": "{}"}})", link,
-                    link[0], link[1], facing(link[1]), facing(link[0])));
+        fmt::format(R"({{"name": "{}", "a": "{}", "b": "{}", "capacity": 100, "aAddress": "{}", "bAddress": "{}"}})",
+                    link, link[0], link[1], facing(link[1]), facing(link[0])));
   }
   files.write("network.json", fmt::format(R"({{"nodes": [{}], "links": [{}], "lsps": [{}]}})", fmt::join(nodes, ", "),
                                           fmt::join(links, ",\n"), lsps));
@@ -42,9 +42,10 @@ std::string Site::writeConfig(const std::string& router) const {
   for (const std::string& link : kSiteLinks) {
     if (link.find(router) == std::string::npos) continue;
     const std::string far{link[link[0] == router[0] ? 1 : 0]};
-    hops.push_back(fmt::format(R"({{"link": "{0}", "neighbor": "{1}", "device": "{0}", "address": "{2}"{3}}})", link, far,
-                               addressOf_(link, router),
-                               addressed ? fmt::format(R"(, "localAddress": "{}")", addressOf_(link, far)) : ""));
+    hops.push_back(fmt::format(
+        R"({{"link": "{0}", "neighbor": "{1}", "device": "{0}", "address": "{2}"{3}}})", link, far,
+        addressOf_(link, router),
+        addressed ? fmt::format(R"(, "localAddress": "{}", "bandwidth": 100)", addressOf_(link, far)) : ""));
   }
   const std::string planner = fmt::format(R"(, "planner": {{"network": "network.json", {}, "routers": [
     {{"name": "B", "socket": "B.sock"}}, {{"name": "C", "socket": "C.sock"}}, {{"name": "D", "socket": "D.sock"}}]}})",
