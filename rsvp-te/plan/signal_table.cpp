@@ -108,6 +108,8 @@ class SignalTableMaker {
 void SignalTable::fill(const Plan& plan, NodeId router) {
   if (plan.options().split) throw InputError("it splits LSPs");
   if (switchesUpstream(plan.options().scheme)) throw InputError("RSVP has no backups that leave before the PLR");
+  // The LSPs in the other direction would lose their Resv messages, and the plan holds nothing for their repair.
+  if (plan.options().oneWayFailures) throw InputError("RSVP loses both directions of a link when one fails");
   SignalTableMaker maker(plan, router, *this);
   for (const auto& [name, lsp] : plan.lsps()) {
     if (lsp.carried()) maker.add(name, lsp);

@@ -1,4 +1,5 @@
-// Router A on the real kernel, with an engine, a link that feeds it, and links AB, AC and AD whose far ends only listen.
+// Router A on the real kernel, with an engine, a link that feeds it, and links AB, AC and AD whose far ends only
+// listen.
 #pragma once
 
 #include <poll.h>
@@ -16,7 +17,10 @@ namespace swb::guest {
 class Plr {
  public:
   explicit Plr(std::uint32_t mode, bool lateEvents = false)
-      : router(network.addRouter()), feed(network.attach(router, {.name = "feed"})), source(feed.b), sink(*feed.b.router) {
+      : router(network.addRouter()),
+        feed(network.attach(router, {.name = "feed"})),
+        source(feed.b),
+        sink(*feed.b.router) {
     for (const char* name : {"AB", "AC", "AD"}) attach(name, lateEvents);
     config.flags = SWB_CONFIG_NO_WORKER | SWB_CONFIG_PACED_INSTALL;
     test::configureA(config, mode);
@@ -27,7 +31,7 @@ class Plr {
   }
   void setNextHop(const std::string& name) {
     const Link& link = *links.at(name);
-    swb_next_hop hop{sizeof(swb_next_hop), name.c_str(), name.c_str() + 1, link.a.ifindex, {}};
+    swb_next_hop hop{sizeof(swb_next_hop), name.c_str(), name.c_str() + 1, link.a.ifindex, {}, {}, 0};
     std::memcpy(hop.address, link.b.address.data(), sizeof hop.address);
     engine->setNextHop(hop);
   }

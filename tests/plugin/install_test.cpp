@@ -111,7 +111,7 @@ TEST_F(Install, AnLspIsNotProtectedUntilTheKernelHasAnswered) {
 
 TEST_F(Install, WithdrawingTheBackupsNextHopWithdrawsThePromise) {
   startAndPlan();
-  engine->setNextHop({sizeof(swb_next_hop), "AC", "C", 0, {}});
+  engine->setNextHop({sizeof(swb_next_hop), "AC", "C", 0, {}, {}, 0});
   EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
   engine->plan();
   EXPECT_THAT(log, Contains("link \"AC\" is skipped: this router has no next hop for it"));
@@ -207,11 +207,11 @@ TEST_F(Install, ALanNeighbourThatWentDownAndLeftHoldsNothingUp) {
 
 TEST_F(Install, NextHopsThatComeAndGoDoNotUseUpTheLimit) {
   startAndPlan();
-  engine->setNextHop({sizeof(swb_next_hop), "AC", "C", 0, {}});
+  engine->setNextHop({sizeof(swb_next_hop), "AC", "C", 0, {}, {}, 0});
   for (int i = 0; i < 4200; ++i) {
     const std::string link = std::to_string(i);
-    engine->setNextHop({sizeof(swb_next_hop), link.c_str(), "F", 2, {192, 0, 2, 1}});
-    engine->setNextHop({sizeof(swb_next_hop), link.c_str(), "F", 0, {}});
+    engine->setNextHop({sizeof(swb_next_hop), link.c_str(), "F", 2, {192, 0, 2, 1}, {}, 0});
+    engine->setNextHop({sizeof(swb_next_hop), link.c_str(), "F", 0, {}, {}, 0});
   }
   bind("AC");
   engine->repair("AB");

@@ -52,7 +52,9 @@ class WatchingRouter : public Rig {
                         link.c_str(),
                         link.c_str() + 1,
                         devices[link],
-                        {192, 0, 2, static_cast<std::uint8_t>(link[1])}});
+                        {192, 0, 2, static_cast<std::uint8_t>(link[1])},
+                        {},
+                        0});
   }
   void boot() {
     start();
@@ -144,9 +146,7 @@ class AnyMode : public testing::TestWithParam<std::uint32_t>, public WatchingRou
                                prefixOf(bypassed(100))};
 };
 
-std::string nameOfMode(const testing::TestParamInfo<std::uint32_t>& mode) {
-  return kModeNames[mode.param];
-}
+std::string nameOfMode(const testing::TestParamInfo<std::uint32_t>& mode) { return kModeNames[mode.param]; }
 INSTANTIATE_TEST_SUITE_P(Repair, AnyMode, testing::Values(SWB_REPAIR_BATCH, SWB_REPAIR_TWO_STAGE, SWB_REPAIR_GATE),
                          nameOfMode);
 

@@ -72,7 +72,7 @@ void Rig::bind(const std::string& link, const std::string& neighbor) {
   const auto ifindex = static_cast<std::uint32_t>(std::ranges::find(devices_, link) - devices_.begin());
   const char* next = keep(neighbor.empty() ? link.substr(1, 1) : neighbor);
   engine->setNextHop(
-      {sizeof(swb_next_hop), link.c_str(), next, ifindex, {192, 0, 2, static_cast<std::uint8_t>(next[0])}});
+      {sizeof(swb_next_hop), link.c_str(), next, ifindex, {192, 0, 2, static_cast<std::uint8_t>(next[0])}, {}, 0});
 }
 
 swb_changes Rig::network(const Names& links, const std::vector<swb_lsp>& lsps, double capacity) {
@@ -87,7 +87,7 @@ swb_changes Rig::network(const Names& links, const std::vector<swb_lsp>& lsps, d
     link.capacity = capacity;
   }
   for (const std::string& name : ends) {
-    nodeList.push_back({sizeof(swb_node), keep(name), name == "Z" ? unsigned{SWB_NODE_PSEUDONODE} : 0U, 0, 0});
+    nodeList.push_back({sizeof(swb_node), keep(name), name == "Z" ? unsigned{SWB_NODE_PSEUDONODE} : 0U, 0, 0, {}});
   }
   auto changes = make<swb_changes>();
   changes.nodes = nodeList.data();

@@ -278,7 +278,7 @@ TEST_F(Speakers, AnEntryThatTheKernelRefusesLeavesTheTunnelInDoubt) {
   routers['B'].kernel.setPlatformLabels(1000);
   load("ABCD");
   run(kPeriod);
-  EXPECT_THAT(routers['B'].drain(SWB_EVENT_ENTRY_FAILED), testing::Not(IsEmpty()));
+  EXPECT_EQ(journey(), "dropped");
   EXPECT_THAT(doubts(), ElementsAre(StartsWith("x: ")));
 
   routers['B'].kernel.setPlatformLabels(2000);
@@ -288,18 +288,20 @@ TEST_F(Speakers, AnEntryThatTheKernelRefusesLeavesTheTunnelInDoubt) {
   EXPECT_EQ(journey(), "AB BC arrived");
 }
 
-TEST_F(Speakers, ARouterWithNoTableComputesABackupButGuaranteesNothing) {
-  for (const auto& [down, way] : {std::pair("AC", "AB BD DC arrived"), std::pair("DC", "AB AB AC arrived")}) {
+TEST_F(Speakers, ARouterWithNoTableComputesABackupAndGuaranteesItOnlyIfItIsReserved) {
+  // The plan holds 60 of AC's 100 for the bypass of AB.
+  for (const auto& [down, way, reserved] :
+       {std::tuple("AC", "AB BD DC arrived", true), std::tuple("DC", "AB AB AC arrived", false)}) {
     plan();
     boot("ABCD");
     engine('B').update(network());
     const swb_hop hop{sizeof(swb_hop), down, nullptr};
     engine('B').setDownHops({&hop, 1});
-    load("ACD");
+    load("AC");
     run(kPeriod);
     EXPECT_FALSE(sessionOfX('B').getPlanned());
-    EXPECT_EQ(sessionOfX('B').getProtection(), 1);
-    EXPECT_THAT(doubts(), ElementsAre(StartsWith("x: ")));
+    EXPECT_EQ(sessionOfX('B').getProtection(), reserved ? 1 | 4 : 1);
+    EXPECT_EQ(doubts().empty(), reserved);
     engine('B').repair("BC");
     EXPECT_EQ(journey(), way);
   }

@@ -67,7 +67,7 @@ LabReport expectAsPlanned(const Signalling& signalling, const std::string& netwo
 
 TEST(RsvpLab, EachLocalSchemeSurvivesEveryLinkAndRouter) {
   for (const uint32_t scheme : kLocalSchemes) {
-    for (const uint32_t flags : {0, +SWB_PLAN_NODE, +SWB_PLAN_ONE_WAY_FAILURES}) {
+    for (const uint32_t flags : {0, +SWB_PLAN_NODE}) {
       SCOPED_TRACE(fmt::format("{}, flags {}", kSchemes.at(scheme).name, flags));
       const LabReport report = expectAsPlanned({}, kLadder, planOptions(scheme, flags));
       EXPECT_EQ(report.probes, flags == SWB_PLAN_NODE ? 10U : 6U);
@@ -252,8 +252,9 @@ TEST(RsvpLab, ReportsALossThatLastsOnlyAMoment) {
 
 TEST(RsvpLab, ReportsAHeadThatConfirmsABrokenTunnel) {
   Lab lab(Signalling{});
-  signal(lab, kLadder);
-  lab.fabric().router("B").kernel().removeRoutes(labelOfXAt(lab, 1));
+  // It keeps off the link that fails first, so its head has no cause to signal it again.
+  signal(lab, test::replaced(kLadder, R"("from": "A", "to": "D")", R"("from": "F", "to": "H")"));
+  lab.fabric().router("G").kernel().removeRoutes(labelOfXAt(lab, 1));
   EXPECT_THAT(lab.run().firstFaults, Contains(HasSubstr("its head confirms it")));
 }
 
@@ -320,6 +321,7 @@ TEST(RsvpLabCommand, RefusesBadOptions) {
                                        {"--rsvp --pcap -", "needs a file"},
                                        {"--rsvp --pcap /dev/full", "/dev/full"},
                                        {"--rsvp --scheme gr", "cannot be signalled"},
+                                       {"--rsvp --one-way-failures", "both directions"},
                                        {"--rsvp --split", "cannot be signalled"}}) {
     const test::Outcome outcome = runOnLadder(options);
     EXPECT_EQ(outcome.status, 2) << options;

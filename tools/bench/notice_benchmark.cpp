@@ -28,7 +28,7 @@ class Host {
     kernel_.listen();
     for (const char* link : {"AB", "AC"}) {
       const auto last = static_cast<std::uint8_t>(link[1]);
-      engine_.setNextHop({sizeof(swb_next_hop), link, link + 1, kernel_.addDevice(), {192, 0, 2, last}});
+      engine_.setNextHop({sizeof(swb_next_hop), link, link + 1, kernel_.addDevice(), {192, 0, 2, last}, {}, 0});
     }
     // So that the order of repair is not that of memory.
     std::vector<test::Row> rows = test::manyBypassed(kLsps);
@@ -46,8 +46,9 @@ class Host {
     std::vector<swb_site> sites;
     std::vector<swb_link> links;
     for (std::size_t i = 0; i < kRouters; ++i) {
-      nodes.push_back({sizeof(swb_node), names.emplace_back(fmt::format("r{}", i)).c_str(), 0, 0, 0});
-      sites.push_back({sizeof(swb_site), nodes[i].name, 1.0 + static_cast<double>(i % 5), 1.0 + static_cast<double>(i % 3)});
+      nodes.push_back({sizeof(swb_node), names.emplace_back(fmt::format("r{}", i)).c_str(), 0, 0, 0, {}});
+      sites.push_back(
+          {sizeof(swb_site), nodes[i].name, 1.0 + static_cast<double>(i % 5), 1.0 + static_cast<double>(i % 3)});
     }
     for (std::size_t i = 0; i < 2 * kRouters; ++i) {
       swb_link& link = links.emplace_back(switchback::make<swb_link>());
@@ -61,7 +62,8 @@ class Host {
     std::tie(changes.links, changes.link_count) = std::pair(links.data(), links.size());
     std::tie(changes.hoses, changes.hose_count) = std::pair(sites.data(), sites.size());
     engine_.update(changes);
-    const swb_hose_options hose{.size = sizeof hose, .flags = 0, .method = 0, .policy = 0, .max_paths = 4, .gap = 1e-6, .time_limit = 0};
+    const swb_hose_options hose{
+        .size = sizeof hose, .flags = 0, .method = 0, .policy = 0, .max_paths = 4, .gap = 1e-6, .time_limit = 0};
     auto options = switchback::make<swb_plan_options>();
     options.hose = &hose;
     engine_.startPlan(options);
@@ -125,7 +127,8 @@ class Host {
 void run() {
   fmt::print("From a notice to the first send: microseconds on this machine, with {} LSPs, of {} notices\n", kLsps,
              kNotices);
-  fmt::print("{:<10}{:<16}{:<9}{:>8}{:>8}{:>8}{:>14}\n", "Mode", "Notice", "Worker", "Median", "90%", "99%", "Worker's CPUs");
+  fmt::print("{:<10}{:<16}{:<9}{:>8}{:>8}{:>8}{:>14}\n", "Mode", "Notice", "Worker", "Median", "90%", "99%",
+             "Worker's CPUs");
   for (const std::uint32_t mode : {SWB_REPAIR_BATCH, SWB_REPAIR_TWO_STAGE, SWB_REPAIR_GATE}) {
     Host host(mode);
     for (const bool solving : {false, true}) {
