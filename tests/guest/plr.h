@@ -31,7 +31,7 @@ class Plr {
   }
   void setNextHop(const std::string& name) {
     const Link& link = *links.at(name);
-    swb_next_hop hop{sizeof(swb_next_hop), name.c_str(), name.c_str() + 1, link.a.ifindex, {}};
+    swb_next_hop hop{sizeof(swb_next_hop), name.c_str(), name.c_str() + 1, link.a.ifindex, {}, {}, 0};
     std::memcpy(hop.address, link.b.address.data(), sizeof hop.address);
     engine->setNextHop(hop);
   }

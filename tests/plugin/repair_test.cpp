@@ -52,7 +52,9 @@ class WatchingRouter : public Rig {
                         link.c_str(),
                         link.c_str() + 1,
                         devices[link],
-                        {192, 0, 2, static_cast<std::uint8_t>(link[1])}});
+                        {192, 0, 2, static_cast<std::uint8_t>(link[1])},
+                        {},
+                        0});
   }
   void boot() {
     start();

@@ -28,7 +28,7 @@ class Host {
     kernel_.listen();
     for (const char* link : {"AB", "AC"}) {
       const auto last = static_cast<std::uint8_t>(link[1]);
-      engine_.setNextHop({sizeof(swb_next_hop), link, link + 1, kernel_.addDevice(), {192, 0, 2, last}});
+      engine_.setNextHop({sizeof(swb_next_hop), link, link + 1, kernel_.addDevice(), {192, 0, 2, last}, {}, 0});
     }
     // So that the order of repair is not that of memory.
     std::vector<test::Row> rows = test::manyBypassed(kLsps);
@@ -46,7 +46,7 @@ class Host {
     std::vector<swb_site> sites;
     std::vector<swb_link> links;
     for (std::size_t i = 0; i < kRouters; ++i) {
-      nodes.push_back({sizeof(swb_node), names.emplace_back(fmt::format("r{}", i)).c_str(), 0, 0, 0});
+      nodes.push_back({sizeof(swb_node), names.emplace_back(fmt::format("r{}", i)).c_str(), 0, 0, 0, {}});
       sites.push_back(
           {sizeof(swb_site), nodes[i].name, 1.0 + static_cast<double>(i % 5), 1.0 + static_cast<double>(i % 3)});
     }
