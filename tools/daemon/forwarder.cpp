@@ -92,10 +92,21 @@ void Forwarder::publish() {
 }
 
 void Forwarder::call(const std::function<void()>& work) {
-  const auto task = std::make_shared<std::packaged_task<void()>>(work);
-  std::future<void> result = task->get_future();
-  mailbox_.post([task] { (*task)(); });
-  result.get();
+  // The other thread lets go of an exception before this one reads it, as ThreadSanitizer cannot see its count of
+  // owners.
+  std::exception_ptr error;
+  const auto done = std::make_shared<std::promise<void>>();
+  const std::future<void> finished = done->get_future();
+  mailbox_.post([&work, &error, done] {
+    try {
+      work();
+    } catch (...) {
+      error = std::current_exception();
+    }
+    done->set_value();
+  });
+  finished.wait();
+  if (error) std::rethrow_exception(error);
 }
 
 void Forwarder::bindAll(switchback::Engine& engine, files::Router::Reader router, const Ifindexes& ifindexes) const {
