@@ -66,6 +66,7 @@ Owned<swb_message> writeSessions(Memory& memory, const Signaller& signaller, con
   out.setPreemptions(counters.preemptions);
   out.setLabels(counters.labels);
   out.setReserved(counters.reserved.mbps());
+  out.setMemory(signaller.speakerBytes());
   return message.finish();
 }
 

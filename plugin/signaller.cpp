@@ -32,7 +32,9 @@ Signaller::Signaller(Memory& memory, const swb_config& config, Installer& instal
       table_(makeOwned<SignalTable>(memory, memory)),
       downSeen_(memory),
       events_(memory),
-      speaker_(memory, settings(), *this) {
+      meter_(memory),
+      pool_(meter_),
+      speaker_(pool_, settings(), *this) {
   installer.reserveForSignalling({config_.first_label, config_.label_count});
 }
 
@@ -87,7 +89,12 @@ void Signaller::grant() {
   }
   Vec<rsvp::Room> rooms(memory_);
   for (const auto& [interface, room] : least) rooms.push_back({interface, room});
-  speaker_.setGrants(table_->grants, rooms);
+  if (stage_ < SWB_STAGE_MAKE) {
+    speaker_.setGrants(table_->grants, rooms);
+    table_->dropGrants();
+  } else {
+    speaker_.setRooms(rooms);
+  }
   roomsStale_ = false;
 }
 

@@ -7,6 +7,7 @@
 #include "plugin/installer.h"
 #include "rsvp-te/plan/signal_table.h"
 #include "rsvp-te/topology/local_paths.h"
+#include "solver-lite/pool.h"
 
 namespace swb {
 
@@ -35,8 +36,28 @@ class Signaller final : private rsvp::Surroundings {
   [[nodiscard]] std::span<const rsvp::Tunnel> tunnels() const { return table_->tunnels; }
   bool describeDoubt(const rsvp::Tunnel& tunnel, Text& why) const;
   [[nodiscard]] const rsvp::Speaker& speaker() const { return speaker_; }
+  [[nodiscard]] std::size_t speakerBytes() const { return meter_.inUse; }
 
  private:
+  class Meter final : public Memory {
+   public:
+    explicit Meter(Memory& upstream) : upstream_(upstream) {}
+    std::size_t inUse = 0;
+
+   private:
+    void* do_allocate(std::size_t bytes, std::size_t alignment) override {
+      void* block = upstream_.allocate(bytes, alignment);
+      inUse += bytes;
+      return block;
+    }
+    void do_deallocate(void* block, std::size_t bytes, std::size_t alignment) override {
+      upstream_.deallocate(block, bytes, alignment);
+      inUse -= bytes;
+    }
+    [[nodiscard]] bool do_is_equal(const Memory& other) const noexcept override { return this == &other; }
+
+    Memory& upstream_;
+  };
   struct Hop {
     rsvp::Adjacency adjacency{};
     Bandwidth limit{};
@@ -91,6 +112,8 @@ class Signaller final : private rsvp::Surroundings {
   std::optional<Time> orphansEnd_;
   std::uint64_t movesSeen_ = 0;
   std::array<std::uint64_t, 3> failuresSeen_{};
+  Meter meter_;
+  Pool pool_;
   rsvp::Speaker speaker_;
 };
 

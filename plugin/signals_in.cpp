@@ -24,7 +24,7 @@ class SignalReader {
 
   void addTunnel(switchback::schema::Tunnel::Reader in) {
     const Place place{"tunnels", table_.tunnels.size(), viewOf(in.getName())};
-    rsvp::Tunnel tunnel{.name = nameOf(place), .route = stepsOf(place, in.getRoute())};
+    rsvp::Tunnel tunnel{.name = nameOf(place, table_.ofRest), .route = stepsOf(place, in.getRoute(), table_.ofRest)};
     if (!names_.emplace(tunnel.name, true).second) throw InputError(place, "an earlier tunnel has the same name");
     if (tunnel.route.empty()) throw InputError(place, "its route is empty");
     tunnel.protectors = protectorsOf(place, in.getProtectors(), tunnel.route.size());
@@ -43,10 +43,10 @@ class SignalReader {
   void addGrant(switchback::schema::Grant::Reader in) {
     const Place place{"grants", table_.grants.size(), viewOf(in.getName())};
     rsvp::Grant grant{.head = addressOf(place, in.getHead()),
-                      .name = nameOf(place),
+                      .name = nameOf(place, table_.ofGrants),
                       .next = addressOf(place, in.getNext()),
-                      .route = stepsOf(place, in.getRoute()),
-                      .backup = stepsOf(place, in.getBackup())};
+                      .route = stepsOf(place, in.getRoute(), table_.ofGrants),
+                      .backup = stepsOf(place, in.getBackup(), table_.ofGrants)};
     readTerms(place, in, grant);
     table_.grants.push_back(grant);
   }
@@ -54,7 +54,7 @@ class SignalReader {
   void addRoom(switchback::schema::Room::Reader in) {
     const Place place{"rooms", table_.rooms.size(), viewOf(in.getLink())};
     checkNumber(place, "bandwidth", in.getBandwidth(), kMaxRate);
-    table_.rooms.push_back({nameOf(place), Bandwidth::atMost(in.getBandwidth())});
+    table_.rooms.push_back({nameOf(place, table_.ofRest), Bandwidth::atMost(in.getBandwidth())});
   }
 
  private:
@@ -62,12 +62,12 @@ class SignalReader {
     if (in.size() > hops) throw InputError(place, "it has more protectors than hops");
     routers_.clear();
     for (const std::uint32_t router : in) routers_.push_back(addressOf(place, router));
-    return table_.keep(routers_);
+    return table_.ofRest.keep(routers_);
   }
 
-  std::string_view nameOf(const Place& place) {
+  static std::string_view nameOf(const Place& place, SignalTable::Keeper& keeper) {
     checkName(place, "name", place.name);
-    return table_.keep(place.name);
+    return keeper.keep(place.name);
   }
 
   static Address addressOf(const Place& place, std::uint32_t value) {
@@ -75,12 +75,13 @@ class SignalReader {
     return Address{value};
   }
 
-  std::span<const rsvp::Step> stepsOf(const Place& place, capnp::List<switchback::schema::Step>::Reader list) {
+  std::span<const rsvp::Step> stepsOf(const Place& place, capnp::List<switchback::schema::Step>::Reader list,
+                                      SignalTable::Keeper& keeper) {
     if (list.size() > kMaxSteps) throw InputError(place, "a route has over ", kMaxSteps, " hops");
     steps_.clear();
     for (const auto step : list)
       steps_.push_back({addressOf(place, step.getEntry()), addressOf(place, step.getRouter())});
-    return table_.keep(steps_);
+    return keeper.keep(steps_);
   }
 
   template <class Reader, class Item>

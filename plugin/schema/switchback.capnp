@@ -407,8 +407,9 @@ struct Sessions {
   overLimit @5 :UInt64;    # Past a neighbour's rate or state, or from a device that has no RSVP.
   timeouts @6 :UInt64;
   preemptions @7 :UInt64;
-  labels @8 :UInt64;       # These two describe the present.
+  labels @8 :UInt64;       # These three describe the present.
   reserved @9 :Float64;
+  memory @10 :UInt64;      # Bytes, for RSVP's state and grants but not for the forwarding entries.
 
   struct Session {
     name @0 :Text;

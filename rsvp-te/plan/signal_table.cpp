@@ -27,8 +27,8 @@ class SignalTableMaker {
     firstGrant_ = table_.grants.size();
     if (rsvp::Grant* grant = addGrant(name, lsp, route.primary())) {
       const std::size_t hop = placeIn(route.primary());
-      grant->route = stepsOf(route.primary().subspan(hop));
-      if (const Backup* backup = route.backupOf(hop)) grant->backup = stepsOf(route.path(*backup));
+      grant->route = stepsOf(route.primary().subspan(hop), table_.ofGrants);
+      if (const Backup* backup = route.backupOf(hop)) grant->backup = stepsOf(route.path(*backup), table_.ofGrants);
     }
     // A bypass asks for no bandwidth, so only detours need grants.
     if (method_ == rsvp::Method::facility) return;
@@ -55,9 +55,9 @@ class SignalTableMaker {
     return node.address;
   }
 
-  std::span<const rsvp::Step> stepsOf(Path path) {
+  std::span<const rsvp::Step> stepsOf(Path path, SignalTable::Keeper& keeper) {
     findSteps(topology_, path, steps_);
-    return table_.keep(steps_);
+    return keeper.keep(steps_);
   }
 
   std::span<const Address> protectorsOf(const Route& route, bool ofNodes) {
@@ -68,12 +68,12 @@ class SignalTableMaker {
       if (ofNodes && (!plan_.options().nodeFailures || std::ranges::any_of(route.path(backup), entersNext))) continue;
       protectors_.push_back(idOf(nodeAt(topology_, route.primary(), backup.leave)));
     }
-    return table_.keep(protectors_);
+    return table_.ofRest.keep(protectors_);
   }
 
   void addTunnel(std::string_view name, const Lsp& lsp, const Route& route) {
-    table_.tunnels.push_back({.name = table_.keep(name),
-                              .route = stepsOf(route.primary()),
+    table_.tunnels.push_back({.name = table_.ofRest.keep(name),
+                              .route = stepsOf(route.primary(), table_.ofRest),
                               .protectors = protectorsOf(route, false),
                               .nodeProtectors = protectorsOf(route, true),
                               .bandwidth = route.bandwidth,
@@ -93,7 +93,7 @@ class SignalTableMaker {
     if (std::ranges::count(std::span(table_.grants).subspan(firstGrant_), next, &rsvp::Grant::next) != 0)
       return nullptr;
     return &table_.grants.emplace_back(rsvp::Grant{.head = idOf(lsp.head),
-                                                   .name = table_.keep(name),
+                                                   .name = table_.ofGrants.keep(name),
                                                    .next = next,
                                                    .bandwidth = lsp.outcome.routes.front().bandwidth,
                                                    .method = method_,
@@ -132,7 +132,7 @@ void SignalTable::fill(const Plan& plan, NodeId router) {
         room = std::min(room, Bandwidth(plan.ledger().room(last).bits() / (std::ssize(members) - 1)));
       }
     }
-    rooms.push_back({keep(topology.link(arc).name), room});
+    rooms.push_back({ofRest.keep(topology.link(arc).name), room});
   }
 }
 

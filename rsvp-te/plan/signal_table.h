@@ -18,27 +18,39 @@ class SignalTable {
     Bandwidth bandwidth;
   };
 
-  explicit SignalTable(Memory& memory) : kept_(&memory), tunnels(memory), grants(memory), rooms(memory) {}
+  class Keeper {
+   public:
+    explicit Keeper(Memory& memory) : kept_(&memory) {}
+    template <class T>
+    std::span<const T> keep(const Vec<T>& items) {
+      T* copy = Allocator<T>(kept_).allocate(items.size() + 1);
+      std::uninitialized_copy(items.begin(), items.end(), copy);
+      return {copy, items.size()};
+    }
+    std::string_view keep(std::string_view name) {
+      char* copy = Allocator<char>(kept_).allocate(name.size() + 1);
+      *std::ranges::copy(name, copy).out = '\0';
+      return {copy, name.size()};
+    }
+    void release() { kept_.release(); }
+
+   private:
+    std::pmr::monotonic_buffer_resource kept_;
+  };
+
+  explicit SignalTable(Memory& memory)
+      : ofGrants(memory), ofRest(memory), tunnels(memory), grants(memory), rooms(memory) {}
 
   /// Throws InputError if RSVP cannot express the plan.
   void fill(const Plan& plan, NodeId router);
-
-  template <class T>
-  std::span<const T> keep(const Vec<T>& items) {
-    T* copy = Allocator<T>(kept_).allocate(items.size() + 1);
-    std::uninitialized_copy(items.begin(), items.end(), copy);
-    return {copy, items.size()};
-  }
-  std::string_view keep(std::string_view name) {
-    char* copy = Allocator<char>(kept_).allocate(name.size() + 1);
-    *std::ranges::copy(name, copy).out = '\0';
-    return {copy, name.size()};
+  /// For when the speaker has its own copy.
+  void dropGrants() noexcept {
+    grants = Vec<rsvp::Grant>(grants.get_allocator());
+    ofGrants.release();
   }
 
- private:
-  std::pmr::monotonic_buffer_resource kept_;
-
- public:
+  Keeper ofGrants;
+  Keeper ofRest;
   Vec<rsvp::Tunnel> tunnels;  ///< In name order.
   Vec<rsvp::Grant> grants;
   Vec<LinkRoom> rooms;

@@ -1,16 +1,14 @@
 #include "rsvp-te/signal/grants.h"
 
 #include <cmath>
-#include <tuple>
 
 #include "rsvp-te/model/limits.h"
+#include "rsvp-te/signal/chains.h"
 #include "rsvp-te/signal/itinerary.h"
 #include "rsvp-te/signal/limits.h"
 
 namespace swb::rsvp {
 namespace {
-
-auto grantKey(const Grant& grant) { return std::tuple(grant.head, grant.next, grant.name); }
 
 void checkGrant(const Place& place, const Grant& grant) {
   checkName(place, "name", grant.name);
@@ -47,39 +45,52 @@ bool isWithin(float rate, Bandwidth bandwidth) {
   return rate == 0 || (bandwidth.bits() > 0 && rate <= std::nextafter(toRate(bandwidth), INFINITY));
 }
 
-Grants::Grants(Memory& memory, std::span<const Grant> grants) : grants_(memory), names_(memory), steps_(memory) {
-  std::size_t letters = 0;
-  std::size_t steps = 0;
+Grants::Grants(Memory& memory, std::span<const Grant> grants) : held_(memory), names_(memory), steps_(memory) {
+  // So that 32 bits reach every name and step.
+  checkCount("grants", grants.size(), UINT32_MAX / kMaxNameBytes);
+  Map<std::uint64_t, std::uint32_t> seen(memory);
+  held_.reserve(grants.size());
   for (std::size_t i = 0; i < grants.size(); ++i) {
-    checkGrant({"grants", i, grants[i].name}, grants[i]);
-    letters += grants[i].name.size();
-    steps += grants[i].route.size() + grants[i].backup.size();
+    const Grant& grant = grants[i];
+    checkGrant({"grants", i, grant.name}, grant);
+    const auto start = static_cast<std::uint32_t>(steps_.size());
+    for (const auto part : {grant.route, grant.backup}) steps_.insert(steps_.end(), part.begin(), part.end());
+    const std::span<const Step> own = std::span(steps_).subspan(start);
+    const std::uint64_t hash = hashOf({reinterpret_cast<const std::uint8_t*>(own.data()), own.size_bytes()});
+    const std::uint32_t earlier = seen.emplace(hash, start).first->second;
+    const bool shares = earlier != start && std::equal(own.begin(), own.end(), steps_.begin() + earlier);
+    if (shares) steps_.resize(start);
+    const auto sizeOf = [](const auto& items) { return static_cast<std::uint8_t>(items.size()); };
+    held_.push_back({grant.bandwidth, grant.head, grant.next, static_cast<std::uint32_t>(names_.size()),
+                     shares ? earlier : start, grant.importance, sizeOf(grant.name), sizeOf(grant.route),
+                     sizeOf(grant.backup), grant.method});
+    names_.insert(names_.end(), grant.name.begin(), grant.name.end());
   }
-  names_.reserve(letters);
-  steps_.reserve(steps);
-  grants_.assign(grants.begin(), grants.end());
-  const auto keep = [](auto& kept, auto items) {
-    kept.insert(kept.end(), items.begin(), items.end());
-    return decltype(items)(kept.data() + (kept.size() - items.size()), items.size());
-  };
-  for (Grant& grant : grants_) {
-    grant.name = keep(names_, grant.name);
-    grant.route = keep(steps_, grant.route);
-    grant.backup = keep(steps_, grant.backup);
-  }
-  std::ranges::sort(grants_, {}, grantKey);
+  names_ = Vec<char>(names_);  // without the spare capacity
+  std::ranges::sort(held_, {}, [&](const Held& held) { return keyOf(held); });
+}
+
+Grant Grants::unpack(const Held& held) const {
+  const auto steps = std::span(steps_).subspan(held.steps);
+  return {held.head,
+          {names_.data() + held.name, held.nameSize},
+          held.next,
+          held.bandwidth,
+          steps.first(held.routeSize),
+          steps.subspan(held.routeSize, held.backupSize),
+          held.method,
+          held.importance};
 }
 
 Cover Grants::find(const Session& session, Address next, const Contents& path) const {
   Cover cover;
   if (!path.attribute) return cover;
   const std::tuple key(session.extendedTunnelId, next, path.attribute->name);
-  for (const Grant& grant : std::ranges::equal_range(grants_, key, {}, grantKey)) {
-    if (!isWithin(path.tspec->bucket.rate, grant.bandwidth)) continue;
-    if (!grant.route.empty() && grant.route.back().router == session.endpoint && follows(path.route, grant.route)) {
-      return {&grant, true};
-    }
-    cover.grant = &grant;
+  for (const Held& held : std::ranges::equal_range(held_, key, {}, [&](const Held& each) { return keyOf(each); })) {
+    if (!isWithin(path.tspec->bucket.rate, held.bandwidth)) continue;
+    const Grant& grant = cover.grant.emplace(unpack(held));
+    cover.onRoute = follows(path.route, grant.route) && grant.route.back().router == session.endpoint;
+    if (cover.onRoute) break;
   }
   return cover;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tuple>
+
 #include "rsvp-te/signal/contents.h"
 #include "rsvp-te/signal/speaker.h"
 
@@ -7,7 +9,7 @@ namespace swb::rsvp {
 
 /// What the plan holds for an LSP on its hop.
 struct Cover {
-  const Grant* grant = nullptr;
+  std::optional<Grant> grant;
   bool onRoute = false;  ///< The LSP is on the grant's route, so its backup counts.
 };
 
@@ -24,11 +26,31 @@ class Grants {
   Grants(Grants&&) = default;
   Grants& operator=(Grants&&) = default;
 
-  [[nodiscard]] std::span<const Grant> all() const { return grants_; }
+  [[nodiscard]] std::size_t size() const { return held_.size(); }
+  /// Its views last as long as this does.
+  [[nodiscard]] Grant operator[](std::size_t index) const { return unpack(held_[index]); }
   [[nodiscard]] Cover find(const Session& session, Address next, const Contents& path) const;
 
  private:
-  Vec<Grant> grants_;  // its views are of the other two
+  struct Held {
+    Bandwidth bandwidth;
+    Address head;
+    Address next;
+    std::uint32_t name;
+    std::uint32_t steps;  // the route and then the backup, which many grants have alike
+    float importance;
+    std::uint8_t nameSize;
+    std::uint8_t routeSize;
+    std::uint8_t backupSize;
+    Method method;
+  };
+
+  [[nodiscard]] Grant unpack(const Held& held) const;
+  [[nodiscard]] auto keyOf(const Held& held) const {
+    return std::tuple(held.head, held.next, std::string_view(names_.data() + held.name, held.nameSize));
+  }
+
+  Vec<Held> held_;
   Vec<char> names_;
   Vec<Step> steps_;
 };

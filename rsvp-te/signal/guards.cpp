@@ -46,12 +46,12 @@ void useBypasses(Router& router, Lsp& lsp, const Choices& wanted) noexcept {
 
 class Plr {
  public:
-  Plr(Router& router, Lsp& lsp, const Contents& path, Cover cover)
+  Plr(Router& router, Lsp& lsp, const Contents& path, const Cover& cover)
       : router_(router),
         lsp_(lsp),
         guard_(*lsp.guard),
         path_(path),
-        grant_(cover.onRoute ? cover.grant : nullptr),
+        grant_(cover.onRoute ? &*cover.grant : nullptr),
         record_(recordOf(objectsOf(lsp.leg.resv))) {
     Record rest = record_;
     next_ = takeWaypoint(rest);
@@ -292,13 +292,13 @@ class Plr {
 
 }  // namespace
 
-void protect(Router& router, Lsp& lsp, const Contents& path, Cover cover) {
+void protect(Router& router, Lsp& lsp, const Contents& path, const Cover& cover) {
   if (!lsp.upstreams->protects || (cover.onRoute && cover.grant->backup.empty())) return dropGuard(router, lsp);
   if (lsp.guard == nullptr) lsp.guard = makeOwned<Guard>(router.memory).release();
   Plr(router, lsp, path, cover).protect();
 }
 
-bool repair(Router& router, Lsp& lsp, const Contents& path, Cover cover) {
+bool repair(Router& router, Lsp& lsp, const Contents& path, const Cover& cover) {
   return lsp.guard != nullptr && lsp.guard->ready && Plr(router, lsp, path, cover).repair();
 }
 

@@ -6,9 +6,9 @@
 namespace swb::rsvp {
 
 /// Gives an LSP that is up the backup that the plan has for it, or a computed one if it is foreign and asks.
-void protect(Router& router, Lsp& lsp, const Contents& path, Cover cover);
+void protect(Router& router, Lsp& lsp, const Contents& path, const Cover& cover);
 /// Starts or goes on with a repair. False if there is no backup, or no longer.
-bool repair(Router& router, Lsp& lsp, const Contents& path, Cover cover);
+bool repair(Router& router, Lsp& lsp, const Contents& path, const Cover& cover);
 void dropGuard(Router& router, Lsp& lsp) noexcept;
 
 std::optional<Action> backupOf(const Lsp& lsp);

@@ -39,9 +39,9 @@ void startSweep(Router& router, Sweep::Phase phase) {
 
 void sweepGrants(Router& router) {
   Sweep& sweep = router.sweep;
-  const std::span<const Grant> grants = router.grants.all();
+  const Grants& grants = router.grants;
   for (const std::size_t end = std::min(grants.size(), sweep.at + kSweptInSlice); sweep.at < end; ++sweep.at) {
-    const Grant& grant = grants[sweep.at];
+    const Grant grant = grants[sweep.at];
     if (grant.method == Method::facility && !grant.backup.empty()) plannedBypass(router, grant.backup);
   }
   if (sweep.at == grants.size()) startSweep(router, Sweep::Phase::lsps);
@@ -162,6 +162,11 @@ void Speaker::setGrants(std::span<const Grant> grants, std::span<const Room> roo
   ++router.plan;
   router.sweep.regranted = true;
   startSweep(router, Sweep::Phase::grants);
+}
+
+void Speaker::setRooms(std::span<const Room> rooms) {
+  router_->admission.setRooms(rooms);
+  recheck();
 }
 
 void Speaker::setTunnels(std::span<const Tunnel> tunnels) { rsvp::setTunnels(*router_, tunnels); }

@@ -215,6 +215,7 @@ class Speaker {
   /// grant names them. An LSP that loses its grant keeps its place and backup, unguaranteed, for one lifetime, so that
   /// its head can move it. If the room shrinks below what foreign LSPs hold, the least of them are preempted.
   void setGrants(std::span<const Grant> grants, std::span<const Room> rooms);
+  void setRooms(std::span<const Room> rooms);
   /// Replaces all. One that changes is moved make-before-break, and one that is gone is torn down. The entries of a
   /// label or prefix that a tunnel gives up are erased at once, as another may be taking them over.
   void setTunnels(std::span<const Tunnel> tunnels);

@@ -30,10 +30,10 @@ bool expire(Router& router, Lsp& lsp) {
   return true;
 }
 
-Charge chargeOf(const Lsp& lsp, const Contents& path, Cover cover) {
+Charge chargeOf(const Lsp& lsp, const Contents& path, const Cover& cover) {
   const SessionAttribute attribute = path.attributes();
   // Held worse than it is set up, it could preempt itself.
-  return {bandwidthOf(path.tspec->bucket.rate), cover.grant != nullptr ? Charge::Kind::planned : Charge::Kind::foreign,
+  return {bandwidthOf(path.tspec->bucket.rate), cover.grant ? Charge::Kind::planned : Charge::Kind::foreign,
           std::min(attribute.holdPriority, attribute.setupPriority), path.desires(kSharedExplicitDesired),
           lsp.sender()};
 }
@@ -42,9 +42,9 @@ Cover coverOf(const Router& router, const Lsp& lsp, const Contents& path) {
   return router.grants.find(lsp.session(), lsp.leg.peer->address, path);
 }
 
-bool admit(Router& router, Lsp& lsp, const Contents& path, Cover cover) {
+bool admit(Router& router, Lsp& lsp, const Contents& path, const Cover& cover) {
   const Charge charge = chargeOf(lsp, path, cover);
-  if (cover.grant == nullptr && lsp.charge.kind == Charge::Kind::planned && charge.bandwidth <= lsp.charge.bandwidth) {
+  if (!cover.grant && lsp.charge.kind == Charge::Kind::planned && charge.bandwidth <= lsp.charge.bandwidth) {
     lsp.graceUntil = std::min(lsp.graceUntil, router.now() + router.lifetime());
     if (router.now() < lsp.graceUntil) {
       lsp.lookAt = std::min(lsp.lookAt, lsp.graceUntil);
@@ -84,8 +84,8 @@ Time noteSoundness(const Router& router, Lsp& lsp, bool sound) {
 }
 
 /// Sets a relay's entry. False if the kernel has been without it for too long.
-bool install(Router& router, Lsp& lsp, Cover cover) {
-  const Entry entry = entryOf(lsp, cover.grant != nullptr ? cover.grant->importance : 0);
+bool install(Router& router, Lsp& lsp, const Cover& cover) {
+  const Entry entry = entryOf(lsp, cover.grant ? cover.grant->importance : 0);
   if (const std::uint64_t hash = hashOf(entry); hash != lsp.installed) {
     router.surroundings.setEntry(entry);
     lsp.installed = hash;
@@ -107,7 +107,7 @@ void installHead(Router& router, Lsp& lsp) {
   noteSoundness(router, lsp, hasSoundEntries(router, head));
 }
 
-std::optional<Problem> forward(Router& router, Lsp& lsp, const Contents& path, Cover cover) {
+std::optional<Problem> forward(Router& router, Lsp& lsp, const Contents& path, const Cover& cover) {
   if (lsp.role != Lsp::Role::relay) {
     lsp.up = true;
   } else if (!lsp.up) {

@@ -4,7 +4,7 @@
 #include <switchback/switchback.capnp.h>
 
 #include <algorithm>
-#include <chrono>
+#include <ctime>
 #include <deque>
 #include <random>
 
@@ -81,8 +81,12 @@ class Speaker {
     config.context = this;
     config.allocate = [](void* context, size_t bytes) { return ++kSelf(context)->allocations, std::malloc(bytes); };
     config.release = [](void*, void* block, size_t) { std::free(block); };
-    config.netlink_send = [](void* context, const void* data, size_t n) { return kSelf(context)->kernel_.send(data, n); };
-    config.netlink_receive = [](void* context, void* data, size_t n) { return kSelf(context)->kernel_.receive(data, n); };
+    config.netlink_send = [](void* context, const void* data, size_t n) {
+      return kSelf(context)->kernel_.send(data, n);
+    };
+    config.netlink_receive = [](void* context, void* data, size_t n) {
+      return kSelf(context)->kernel_.receive(data, n);
+    };
     config.rsvp = &rsvp;
     return switchback::Engine(config);
   }
@@ -102,7 +106,8 @@ class Speaker {
   switchback::Engine engine;
 };
 
-switchback::Engine planLsps() {
+/// Without the last router there are no backups, and the LSPs ask for none.
+switchback::Engine planLsps(bool withBackups) {
   switchback::Engine planner;
   std::deque<std::string> names;
   const auto keep = [&](std::string name) { return names.emplace_back(std::move(name)).c_str(); };
@@ -115,7 +120,7 @@ switchback::Engine planLsps() {
     node.label_count = 400'000;
     setAddress(node.address, x, kRouterId);
     for (unsigned y = 0; y < x; ++y) {
-      if (!adjacent(x, y)) continue;
+      if (!adjacent(x, y) || (x == kChain && !withBackups)) continue;
       swb_link& link = links.emplace_back(switchback::make<swb_link>());
       link.name = keep(linkOf(x, y));
       link.a = nodes[x].name;
@@ -132,7 +137,7 @@ switchback::Engine planLsps() {
     lsps[i].name = keep(fmt::format("customer-{:05}", i));
     lsps[i].from = nodes[eastward ? 0 : kChain - 1].name;
     lsps[i].to = nodes[eastward ? kChain - 1 : 0].name;
-    lsps[i].bandwidth = 1;
+    lsps[i].bandwidth = 1 + i * 1e-4;
   }
   auto changes = switchback::make<swb_changes>();
   changes.nodes = nodes.data();
@@ -177,12 +182,13 @@ class Chain {
     }
   }
 
-  unsigned transitLspsUp() {
+  /// The transit LSPs that are up, and RSVP's own bytes.
+  std::pair<unsigned, uint64_t> census() {
     const switchback::Message message = measured().engine.exportSessions();
     const MessageView<switchback::schema::Sessions> view(message.bytes());
     unsigned up = 0;
     for (const auto session : view.root().getSessions()) up += session.getUp() && session.getBandwidth() > 0 ? 1 : 0;
-    return up;
+    return {up, view.root().getMemory()};
   }
 
   uint64_t now = 0;
@@ -193,7 +199,8 @@ class Chain {
   std::deque<Speaker> speakers_;
 };
 
-void measure(switchback::Engine& planner, bool granted) {
+void measure(bool granted) {
+  switchback::Engine planner = planLsps(granted);
   Chain chain(planner, SWB_RSVP_NO_REFRESH_REDUCTION, granted);
   std::vector<Delivery> refreshes;
   chain.runUntil(chain.now + 45 * kSecond, &refreshes);
@@ -207,27 +214,29 @@ void measure(switchback::Engine& planner, bool granted) {
   const uint64_t step = 45 * kSecond / refreshes.size();
   std::vector<double> rates;
   for (int round = 0; round < 11; ++round) {
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     for (const Delivery& each : refreshes) {
       router.engine.rsvpReceive(chain.now += step, each.ifindex, each.packet);
       while (router.engine.rsvpRun(chain.now) <= chain.now) continue;
     }
-    const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
-    rates.push_back(static_cast<double>(refreshes.size()) / took.count());
+    const double took = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    rates.push_back(static_cast<double>(refreshes.size()) / took);
   }
   const uint64_t allocated = router.allocations - allocations;
   std::ranges::sort(rates);
-  fmt::print("{:<22} {:>8} {:>12.0f} {:>14.0f} {:>12}\n", granted ? "planned, with a bypass" : "with no plan",
-             chain.transitLspsUp(), chain.bytesPerLsp, rates[rates.size() / 2], allocated);
+  const auto [up, bytes] = chain.census();
+  fmt::print("{:<22} {:>8} {:>12} {:>14.0f} {:>12.0f} {:>12}\n",
+             granted ? "planned, with a bypass" : "foreign, unprotected", up, bytes / kLsps, chain.bytesPerLsp,
+             rates[rates.size() / 2], allocated);
 }
 
 }  // namespace
 }  // namespace swb::tools
 
 int main() try {
-  switchback::Engine planner = swb::tools::planLsps();
-  fmt::print("{:<22} {:>8} {:>12} {:>14} {:>12}\n", "Transit LSPs", "up", "bytes each", "refreshes/s", "allocations");
-  for (const bool granted : {false, true}) swb::tools::measure(planner, granted);
+  fmt::print("{:<22} {:>8} {:>12} {:>14} {:>12} {:>12}\n", "Transit LSPs", "up", "RSVP's bytes", "engine's bytes",
+             "refreshes/s", "allocations");
+  for (const bool granted : {true, false}) swb::tools::measure(granted);
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
