@@ -41,7 +41,7 @@ class Chains {
   [[nodiscard]] std::size_t size() const { return size_; }
 
   void insert(Item& item) noexcept {
-    if (++size_ > 2 * buckets_.size()) grow();
+    if (++size_ > buckets_.size()) grow();
     link(item);
   }
   void erase(Item& item) noexcept {

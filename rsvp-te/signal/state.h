@@ -179,6 +179,13 @@ struct Lsp : Task {
   Charge charge;
 };
 
+/// With many LSPs, each one's state is far from the cache. This asks for all its lines at once.
+template <class Item>
+void prefetch(const Item* item) {
+  constexpr std::size_t kLine = 64;
+  for (std::size_t at = 0; at < sizeof(Item); at += kLine) __builtin_prefetch(reinterpret_cast<const char*>(item) + at);
+}
+
 inline void touch(Agenda& agenda, Lsp& lsp) {
   lsp.dirty = true;
   agenda.wake(lsp);
@@ -198,6 +205,7 @@ class Lsps {
   template <class Wanted>
   Lsp* find(const Session& session, Wanted wanted) const {
     for (Lsp* lsp = chains_.chain(keyOf(session)); lsp != nullptr; lsp = lsp->next) {
+      prefetch(lsp);
       if (lsp->session() == session && wanted(*lsp)) return lsp;
     }
     return nullptr;

@@ -185,6 +185,8 @@ Time speak(Router& router, Lsp& lsp) {
 }  // namespace
 
 void serveLsp(Router& router, Lsp& lsp) {
+  prefetch(lsp.upstreams);
+  __builtin_prefetch(lsp.leg.resv);
   if (lsp.refused || !expire(router, lsp) || lsp.refused) return;
   if (lsp.dirty || lsp.lookAt <= router.now()) {
     lsp.dirty = false;

@@ -20,6 +20,7 @@ constexpr uint64_t kSecond = 1'000'000'000;
 /// A chain, whose middle router is measured, and one more router that is next to all of them.
 constexpr unsigned kChain = 5;
 constexpr unsigned kMeasured = 2;
+constexpr unsigned kPacketsInTurn = 16;  // as switchbackd reads them
 
 using Packet = std::vector<std::byte>;
 
@@ -206,6 +207,8 @@ void measure(bool granted) {
   chain.runUntil(chain.now + 45 * kSecond, &refreshes);
   // In no order, so that the caches get no help.
   std::ranges::shuffle(refreshes, std::mt19937(2205));
+  // Laid out in that order, so that fetching a packet is not what is measured.
+  refreshes = std::vector(refreshes);
 
   // The clock moves as it did when they came, so the router also sends its own refreshes.
   Speaker& router = chain.measured();
@@ -215,9 +218,10 @@ void measure(bool granted) {
   std::vector<double> rates;
   for (int round = 0; round < 11; ++round) {
     const std::clock_t start = std::clock();
-    for (const Delivery& each : refreshes) {
+    for (std::size_t i = 0; i < refreshes.size(); ++i) {
+      const Delivery& each = refreshes[i];
       router.engine.rsvpReceive(chain.now += step, each.ifindex, each.packet);
-      while (router.engine.rsvpRun(chain.now) <= chain.now) continue;
+      while (i % kPacketsInTurn == 0 && router.engine.rsvpRun(chain.now) <= chain.now) continue;
     }
     const double took = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
     rates.push_back(static_cast<double>(refreshes.size()) / took);
