@@ -307,7 +307,7 @@ struct Tunnel {
   protectors @2 :List(UInt32);  # The routers that should report a backup with guaranteed bandwidth.
   bandwidth @3 :Float64;
   oneToOne @4 :Bool;            # It asks for detours, not for facility backup.
-  protectsNodes @5 :Bool;
+  nodeProtectors @5 :List(UInt32);  # The protectors whose backup should avoid the next router.
   includeAny @6 :UInt32;
   includeAll @7 :UInt32;
   excludeAny @8 :UInt32;
@@ -375,7 +375,8 @@ struct Action {
 
 struct RouterStatus {
   hops @0 :List(NextHop);
-  failures @1 :List(Failure);  # Each entry that has failed, or whose backup could not be used, and each such tunnel.
+  failures @1 :List(Failure);  # Each entry that has failed, or whose neighbour or backup could not be used; and tunnels.
+  doubt @2 :Text;              # If present, why no entry is sure to be protected now, whatever the hops' states.
 
   struct NextHop {
     link @0 :Text;

@@ -1,6 +1,7 @@
 // switchbackd as processes on the real kernel, under real traffic.
 #include <fmt/core.h>
 #include <gmock/gmock.h>
+#include <netinet/in.h>
 #include <sys/mount.h>
 
 #include <atomic>
@@ -8,6 +9,7 @@
 #include <random>
 #include <thread>
 
+#include "rsvp-te/wire/visit.h"
 #include "tests/guest/network.h"
 #include "tests/guest/packets.h"
 #include "tests/tools/daemon/site.h"
@@ -63,6 +65,13 @@ class LinuxSite : public Site, public testing::Test {
     router("C").ip("route add local 172.16.0.0/16 dev lo");
   }
   ~LinuxSite() noexcept override = default;
+
+  // A stage that never ends would otherwise only make a test slow.
+  void TearDown() override {
+    for (const auto& [name, process] : daemons) {
+      EXPECT_THAT(readFile(files.path(name + ".log")), testing::Not(HasSubstr("the kernel does not answer")));
+    }
+  }
 
   guest::Router& router(const std::string& name) { return *routers.at(name); }
   void start(const std::string& name) {
@@ -138,7 +147,7 @@ class KilledSite : public LinuxSite {
   /// Adds, resizes or removes an LSP. Returns its name if the planner died before it answered.
   std::string change() {
     const unsigned net = 1 + random() % 8;
-    const std::string name = std::to_string(net);
+    std::string name = std::to_string(net);
     try {
       if (promised.contains(name) && random() % 2 == 0) {
         removeLsp(name);
@@ -288,11 +297,14 @@ class SignallingSite : public LinuxSite, public testing::WithParamInterface<cons
     }
   }
 
-  void startSignalling(const std::string& name) {
+  void startSignalling(const std::string& name, const std::string& omitted = "") {
     routerFields = fmt::format(R"("holdDownMs": 0, "rsvp": {{"routerId": "{}", "firstLabel": 3000, "labelCount": 1000,
       "refreshMs": 1000, "keys": [{{"id": 7, "hash": "sha256", "secretFile": "secret"}}]}})",
                                routerIdOf(name));
-    start(name);
+    std::string config = readFile(writeConfig(name));
+    config.erase(config.find(omitted), omitted.size());
+    const std::string path = files.write(name + "-rsvp.json", config);
+    daemons.insert_or_assign(name, router(name).spawn({"switchbackd", "-c", path}, files.path(name + ".log")));
   }
 
   /// For longer than state lives unless it is refreshed.
@@ -304,8 +316,8 @@ class SignallingSite : public LinuxSite, public testing::WithParamInterface<cons
 };
 
 TEST_P(SignallingSite, TrafficSurvivesACutLinkAndADeadRouter) {
-  plannerFields = fmt::format(R"("replanDelayMs": 3600000, "options": {{"rsvp": true, "node": true, "scheme": "{}"}})",
-                              GetParam());
+  plannerFields =
+      fmt::format(R"("replanDelayMs": 3600000, "options": {{"rsvp": true, "node": true, "scheme": "{}"}})", GetParam());
   for (const char* name : {"D", "C", "B", "A"}) startSignalling(name);
   ASSERT_TRUE(becomes("x", "protected AB BC"));
   EXPECT_TRUE(delivers());
@@ -335,6 +347,55 @@ TEST_P(SignallingSite, TrafficSurvivesACutLinkAndADeadRouter) {
     EXPECT_TRUE(soon([&] { return show(name, Topic::SESSIONS)->getSessions().getSessions().size() == 0; })) << name;
     EXPECT_EQ(router(name).ip("-M route"), "");
   }
+}
+
+using TransitSite = SignallingSite;
+
+TEST_F(TransitSite, SignalsAcrossARouterThatThePlannerDoesNotKnow) {
+  plannerFields = R"("options": {"rsvp": true})";
+  for (const char* name : {"D", "C", "B"}) startSignalling(name);
+  startSignalling("A", R"({"name": "B", "socket": "B.sock"}, )");
+  EXPECT_TRUE(soon([&] { return delivers(); }));
+  EXPECT_TRUE(becomes("x", "unconfirmed AB BC", R"(router "B")"));
+}
+
+// A runs no daemon here, so there is no planner: the test sends another make of router's Path.
+TEST_F(TransitSite, CarriesAForeignLspWithNoTable) {
+  for (const char* name : {"B", "C"}) {
+    routerFields =
+        fmt::format(R"("rsvp": {{"routerId": "{}", "firstLabel": 3000, "labelCount": 9}})", routerIdOf(name));
+    start(name);
+  }
+  const auto end = [&](const char* link, const char* name) { return addressOf(links[link]->at(router(name)).address); };
+  const auto id = [](char name) { return addressOf(guest::Address{192, 168, 0, static_cast<uint8_t>(name)}); };
+  std::array<uint8_t, 512> buffer{};
+  rsvp::Writer out(buffer);
+  const size_t packet = beginPacket(out, {id('A'), id('C'), 255, true});
+  const size_t message = beginMessage(out, {rsvp::MessageType::path});
+  encode(out, rsvp::Session{id('C'), 1, id('A')});
+  encode(out, rsvp::RsvpHop{end("AB", "A")});
+  encode(out, rsvp::TimeValues{30'000});
+  const size_t route = beginExplicitRoute(out);
+  for (const Address hop : {end("AB", "B"), end("BC", "C")}) encode(out, rsvp::ExplicitHop{hop});
+  endObject(out, route);
+  encode(out, rsvp::LabelRequest{});
+  encode(out, rsvp::SenderTemplate{id('A'), 1});
+  encode(out, rsvp::SenderTspec{});
+  endMessage(out, message);
+  endPacket(out, packet);
+
+  const guest::Descriptor raw(router("A").inside([] { return ::socket(AF_INET, SOCK_RAW, IPPROTO_RAW); }), "open");
+  const sockaddr_in toB{AF_INET, 0, {htonl(static_cast<uint32_t>(end("AB", "B")))}, {}};
+  ASSERT_TRUE(soon([&] {
+    ::sendto(raw.get(), buffer.data(), out.size(), 0, reinterpret_cast<const sockaddr*>(&toB), sizeof(toB));
+    return !router("B").ip("-M route").empty();
+  }));
+  const auto report = show("B", Topic::SESSIONS);
+  const auto session = report->getSessions().getSessions()[0];
+  EXPECT_TRUE(session.getUp() && !session.getPlanned());
+  router("A").ip(fmt::format("route add 172.16.0.0/24 encap mpls {} via {}", session.getInLabel(),
+                             guest::toText(links["AB"]->at(router("B")).address)));
+  EXPECT_TRUE(delivers());
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, SignallingSite, testing::Values("ekflr", "rlr"),

@@ -252,6 +252,13 @@ TEST_P(AnyMode, AnUnresolvedBackupIsNoProtection) {
   EXPECT_FALSE(kernel.forward(packetFor({engine->lsp("x").binding_label}), shim::kLoopback).waitedForArp);
 }
 
+TEST_P(AnyMode, AnEntryWithNoBackupIsListedWhileItsNeighborIsUnresolved) {
+  kernel.setArpAnswer(devices["AB"], neighborOn("AB"), std::nullopt);
+  boot({{100, {"AB", {500}}}, {101, {"AC", {501}}}});
+  EXPECT_THAT(statusLines(*engine),
+              ElementsAre("AB up unresolved", "AC up", "AD up", "100: it has a neighbour that is unresolved"));
+}
+
 TEST_P(AnyMode, ARouteThatItsDeviceTookIsRestoredAndHoldsNothingUp) {
   const std::vector<Row> rows{{100, {"AB", {500}}}, prefixOf({100, {"AB", {500}}})};
   boot(rows);
@@ -426,6 +433,17 @@ TEST_F(Batch, AnLspIsAsImportantAsItsRevenueInAPlanAndInItsTable) {
   EXPECT_EQ(orderOf("AB"), expected);
   engine->loadTable(engine->exportTable("A").bytes());
   EXPECT_EQ(orderOf("AB"), expected);
+}
+
+TEST_F(Batch, TheStatusHasADoubtUntilTheRoutesAreChecked) {
+  boot({bypassed(100)});
+  kernel.holdReplies(true);
+  kernel.loseNotifications();
+  wait(0);
+  EXPECT_THAT(statusLines(*engine), Contains("the kernel's routes have yet to be checked"));
+  kernel.holdReplies(false);
+  wait(0);
+  EXPECT_THAT(statusLines(*engine), ElementsAre("AB up", "AC up", "AD up"));
 }
 
 TEST_F(Batch, RefusesABadImportanceOrBindingLabel) {
