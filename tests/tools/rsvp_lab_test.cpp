@@ -104,7 +104,7 @@ TEST(RsvpLab, RandomNetworksLoseNothing) {
 
 TEST(RsvpLab, RefreshesGoThroughTheBypassAndWithoutThemTheStateEnds) {
   unsigned labelled = 0;
-  Lab lab(Signalling{.tap = [&](const Frame& frame) { labelled += frame.label ? 1 : 0; }});
+  Lab lab(Signalling{.tap = [&](const Crossing& crossing) { labelled += crossing.label ? 1 : 0; }});
   signal(lab, kLadder);
   EXPECT_EQ(labelled, 0U);
   lab.fabric().fail(lab.failure("link:BC"));
@@ -230,13 +230,13 @@ TEST(RsvpLab, ReportsALossThatLastsOnlyAMoment) {
   shim::Key key;
   std::optional<shim::MockRoute> route;
   // B lacks its entry from one packet of its own until the next.
-  Lab lab(Signalling{.tap = [&](const Frame& frame) {
-    if (running == nullptr || frame.from != running->fabric().router("B").id()) return;
+  Lab lab(Signalling{.tap = [&](const Crossing& crossing) {
+    if (running == nullptr || crossing.from != running->fabric().router("B").id()) return;
     shim::MockKernel& kernel = running->fabric().router("B").kernel();
     if (route) {
       kernel.putRoute(key, *route);
       running = nullptr;
-    } else if (frame.time > seconds(10)) {
+    } else if (crossing.time > seconds(10)) {
       route = *kernel.find(key);
       kernel.removeRoutes(key);
     }

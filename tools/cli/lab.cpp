@@ -163,10 +163,10 @@ std::optional<Signalling> signallingOf(const SignallingArguments& rsvp, std::opt
                     .delay = timeOf("--delay", rsvp.delayMs),
                     .jitter = timeOf("--jitter", rsvp.jitterMs),
                     .seed = rsvp.seed,
-                    .tap = [&capture](const Frame& frame) {
+                    .tap = [&capture](const Crossing& crossing) {
                       if (!capture) return;
-                      const Label label = frame.label ? static_cast<Label>(*frame.label) : Label::none;
-                      capture->write(frame.time, frame.packet, {frame.from.value, frame.to.value, label});
+                      const Label label = crossing.label ? static_cast<Label>(*crossing.label) : Label::none;
+                      capture->write(crossing.time, crossing.packet, {crossing.from.value, crossing.to.value, label});
                     }};
 }
 

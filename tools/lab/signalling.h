@@ -14,7 +14,7 @@ namespace swb::tools {
 using Time = std::chrono::nanoseconds;
 
 /// One RSVP packet as it enters a link, where it may yet be lost.
-struct Frame {
+struct Crossing {
   Time time;
   std::span<const uint8_t> packet;
   shim::Ipv4 from;  ///< These two are router ids.
@@ -31,7 +31,7 @@ struct Signalling {
   std::chrono::milliseconds refresh = std::chrono::seconds(30);
   std::chrono::milliseconds hello{};
   bool reducesRefresh = true;
-  std::function<void(const Frame&)> tap{};
+  std::function<void(const Crossing&)> tap{};
 };
 
 }  // namespace swb::tools
