@@ -184,6 +184,8 @@ class KilledSite : public LinuxSite {
 };
 
 TEST_F(KilledSite, AHundredKillsLoseNoChangeAndNoPacket) {
+  // No link fails here, and four daemons that poll at the usual rate take much of an emulated processor.
+  routerFields += R"(, "carrierPollMs": 1000)";
   ASSERT_TRUE(startAll());
   promised = shown();
   SteadyTraffic traffic(router("A"), router("C"));
