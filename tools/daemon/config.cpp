@@ -197,8 +197,9 @@ class ConfigCheck {
   // The library knows which options go together.
   void checkOptions(const JsonValue& object, files::Options::Reader options) const {
     if (options.hasVpns()) checkRange(at(object, "vpns"), "maxPaths", options.getVpns().getMaxPaths(), 1, 16);
-    if (options.getRsvp() && (options.getSplit() || options.getScheme() == "gr" || options.getScheme() == "ur")) {
-      document_.fail(at(object, "rsvp"), "RSVP cannot signal split LSPs, or the schemes gr and ur");
+    const bool switchesUpstream = options.getScheme() == "gr" || options.getScheme() == "ur";
+    if (options.getRsvp() && (options.getSplit() || options.getOneWayFailures() || switchesUpstream)) {
+      document_.fail(at(object, "rsvp"), "RSVP cannot signal split LSPs, oneWayFailures, or the schemes gr and ur");
     }
     try {
       scratchEngine().startPlan(PlanOptions(options).with(0));
