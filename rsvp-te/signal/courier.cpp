@@ -123,8 +123,10 @@ void Courier::advertise(Side& side, const Envelope& envelope, Bytes objects, boo
   }
   side.sent = true;
   post(envelope, objects, ids ? std::optional(idOf(side.sentId)) : std::nullopt);
-  const bool hurries = (ids || insists) && Agenda::waitAfter(side.tries) < refresh_ / 2;
-  side.sendAt = hurries ? agenda_.backoff(side.tries++, refresh_) : agenda_.jittered(refresh_);
+  // Losses add up along a bypass, so the few refreshes of a lifetime may all be lost.
+  const Time period = ids && side.peer->isRemote() ? refresh_ / 8 : refresh_;
+  const bool hurries = (ids || insists) && Agenda::waitAfter(side.tries) < period / 2;
+  side.sendAt = hurries ? agenda_.backoff(side.tries++, period) : agenda_.jittered(period);
 }
 
 void Courier::unnumber(Side& side) noexcept {
