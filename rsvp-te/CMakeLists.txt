@@ -26,5 +26,6 @@ add_library(swb_te OBJECT
   verify/design_verifier.cpp verify/hose_verifier.cpp verify/outages.cpp verify/tree_verifier.cpp verify/verifier.cpp
   vpn_trees/banguad.cpp vpn_trees/hazards.cpp vpn_trees/joiner.cpp vpn_trees/tree_book.cpp vpn_trees/tree_chooser.cpp
   wire/fault.cpp wire/intserv.cpp wire/message.cpp wire/objects.cpp wire/routes.cpp)
+set_target_properties(swb_te PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 switchback_expose_folder(swb_te rsvp-te)
 target_link_libraries(swb_te PUBLIC swb_solver)

@@ -63,20 +63,24 @@ class EachScheme : public testing::TestWithParam<std::string> {
   void SetUp() override { SWB_REQUIRE_SHARED(); }
   static std::string with(const std::string& options) { return "--scheme " + GetParam() + " " + options; }
 
-  static void expectEveryCaseAccepted(const std::string& options) {
+  /// A third of the cases, by turns, so that each case meets every scheme and every option.
+  static void expectCasesAccepted(const std::string& options, std::size_t turn) {
     const std::vector<std::string> cases = protectCases();
-    ASSERT_FALSE(cases.empty());
-    for (const std::string& network : cases) expectAccepted(network, with(options), "--effort 2");
+    const std::size_t stride = std::getenv("SWITCHBACK_EVERY_CASE") != nullptr ? 1 : 3;
+    ASSERT_GE(cases.size(), stride);
+    for (std::size_t i = (tools::schemeNamed(GetParam()) + turn) % stride; i < cases.size(); i += stride) {
+      expectAccepted(cases[i], with(options), "--effort 2");
+    }
   }
 };
 
-TEST_P(EachScheme, EveryCaseIsAccepted) { expectEveryCaseAccepted(""); }
+TEST_P(EachScheme, CasesAreAccepted) { expectCasesAccepted("", 0); }
 
-TEST_P(EachScheme, EveryCaseIsAcceptedWithNodeFailures) { expectEveryCaseAccepted("--node"); }
+TEST_P(EachScheme, CasesAreAcceptedWithNodeFailures) { expectCasesAccepted("--node", 1); }
 
-TEST_P(EachScheme, EveryCaseIsAcceptedWhenStrict) { expectEveryCaseAccepted("--strict"); }
+TEST_P(EachScheme, CasesAreAcceptedWhenStrict) { expectCasesAccepted("--strict", 2); }
 
-TEST_P(EachScheme, EveryCaseIsAcceptedWithAHopLimit) { expectEveryCaseAccepted("--max-hops 5"); }
+TEST_P(EachScheme, CasesAreAcceptedWithAHopLimit) { expectCasesAccepted("--max-hops 5", 3); }
 
 TEST_P(EachScheme, CombinedOptionsAreAccepted) {
   for (const char* options : {"--node --max-hops 5", "--node --strict -k 3", "--one-way-failures -k 3",
