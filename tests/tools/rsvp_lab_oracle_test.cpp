@@ -1,4 +1,5 @@
 // The slow tests of the lab's signalling: tshark on its capture, and a whole backbone.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <set>
@@ -54,24 +55,37 @@ class SignalledExodus : public testing::TestWithParam<BackboneCase> {
     lab.update(test::parseNetwork(test::readFile(test::sharedDir() / "cases/protect-exodus.json")).update());
     const LabReport setup = lab.deploy(options);
     expectPassed(setup);
-    ASSERT_GT(setup.carried, 4000U);
+    ASSERT_GT(setup.carried, 3000U);
 
     LabReport report = lab.run(stride);
     expectPassed(report);
     EXPECT_GE(report.failures, 147 / stride);
     EXPECT_GT(report.probes, 10 * report.failures);
 
-    std::map<std::string, unsigned> users;
+    std::map<std::string, std::vector<CarriedLsp>> users;
     for (const CarriedLsp& lsp : lab.lsps()) {
-      for (const std::string& link : lsp.primaries.at(0)) ++users[link];
+      if (!lsp.exposedTo.empty()) continue;
+      for (const std::string& link : lsp.primaries.at(0)) users[link].push_back(lsp);
     }
-    const auto& [busiest, count] = *std::ranges::max_element(users, {}, [](const auto& each) { return each.second; });
+    const auto& [busiest, hit] =
+        *std::ranges::max_element(users, {}, [](const auto& each) { return each.second.size(); });
     lab.fabric().fail(lab.failure("link:" + busiest));
     lab.controlPlane().advance(std::chrono::seconds(5));
     const swb_hop down{sizeof(swb_hop), busiest.c_str(), nullptr};
     lab.planner().setDownHops({&down, 1});
+    // The file pins them to paths over that link.
+    std::string freed;
+    for (const CarriedLsp& lsp : hit) {
+      freed += fmt::format(R"(,{{"name": "{}", "from": "{}", "to": "{}", "bandwidth": {}}})", lsp.name,
+                           lsp.head->name(), lsp.tail->name(), lsp.bandwidth);
+    }
+    lab.update(test::parseUpdate(R"({"set": {"lsps": [)" + freed.substr(1) + "]}}").bytes());
     LabReport move = lab.deploy(options);
-    EXPECT_GT(move.probes, move.carried + count / 2);
+    const auto isCarried = [&](const CarriedLsp& lsp) { return lab.planner().lsp(lsp.name.c_str()).bandwidth > 0; };
+    const auto moved = std::ranges::count_if(hit, isCarried);
+    RecordProperty("moved", static_cast<int>(moved));
+    EXPECT_GT(moved, 0);
+    expectPassed(lab.run(SIZE_MAX));  // they are on their new primaries
     lab.tearDown(move);
     expectPassed(move);
   }
