@@ -120,6 +120,25 @@ TEST(RsvpLab, RefreshesGoThroughTheBypassAndWithoutThemTheStateEnds) {
   EXPECT_EQ(lab.fabric().router("C").kernel().find(atMergePoint), nullptr);
 }
 
+TEST(RsvpLab, StateLivesOnABypassSoLongThatMostMessagesAreLost) {
+  constexpr int kRouters = 18;
+  std::string nodes;
+  std::string links;
+  std::string lsps;
+  for (int i = 0; i < kRouters; ++i) {
+    nodes += fmt::format(R"(,{{"name": "R{}"}})", i);
+    links += fmt::format(R"(,{{"name": "L{0}", "a": "R{0}", "b": "R{1}", "capacity": 999}})", i, (i + 1) % kRouters);
+  }
+  for (int i = 0; i < 500; ++i)
+    lsps += fmt::format(R"(,{{"name": "p{}", "from": "R0", "to": "R2", "bandwidth": 1}})", i);
+  Lab lab(lossy());
+  signal(lab, fmt::format(R"({{"nodes": [{}], "links": [{}], "lsps": [{}]}})", nodes.substr(1), links.substr(1),
+                          lsps.substr(1)));
+  const LabReport report = lab.run(kRouters);
+  expectPassed(report);
+  EXPECT_EQ(report.probes, 500U);
+}
+
 TEST(RsvpLab, HellosFindARouterThatDiesSilently) {
   Lab lab(Signalling{.hello = milliseconds(100)});
   signal(lab, kLadder, planOptions(SWB_SCHEME_EKFLR, SWB_PLAN_NODE));
