@@ -86,9 +86,10 @@ Cover Grants::find(const Session& session, Address next, const Contents& path) c
   Cover cover;
   if (!path.attribute) return cover;
   const std::tuple key(session.extendedTunnelId, next, path.attribute->name);
-  for (const Held& held : std::ranges::equal_range(held_, key, {}, [&](const Held& each) { return keyOf(each); })) {
-    if (!isWithin(path.tspec->bucket.rate, held.bandwidth)) continue;
-    const Grant& grant = cover.grant.emplace(unpack(held));
+  auto held = std::ranges::lower_bound(held_, key, {}, [&](const Held& each) { return keyOf(each); });
+  for (; held != held_.end() && keyOf(*held) == key; ++held) {
+    if (!isWithin(path.tspec->bucket.rate, held->bandwidth)) continue;
+    const Grant& grant = cover.grant.emplace(unpack(*held));
     cover.onRoute = follows(path.route, grant.route) && grant.route.back().router == session.endpoint;
     if (cover.onRoute) break;
   }

@@ -24,7 +24,8 @@ Signer::Signer(Memory& memory, const Settings& settings, Surroundings& surroundi
 }
 
 std::span<const Key> Signer::keysOf(Address peer) const {
-  const std::span<const Key> own = std::ranges::equal_range(keys_, peer, {}, &Key::peer);
+  const std::span<const Key> own(std::ranges::lower_bound(keys_, peer, {}, &Key::peer),
+                                 std::ranges::upper_bound(keys_, peer, {}, &Key::peer));
   return own.empty() && peer != Address::none ? keysOf(Address::none) : own;
 }
 

@@ -46,6 +46,23 @@ void LocalPaths::shunNode(NodeId node) {
   for (const ArcId arc : topology_->graph().out(node)) shunned_[linkOf(arc)] = 1;
 }
 
+void LocalPaths::shunUnreached(const Reaches& reaches) {
+  const Topology& topology = *topology_;
+  const Graph& graph = topology.graph();
+  for (const ArcId first : graph.out(self_)) {
+    const auto isReached = [&](ArcId last) {
+      return reaches(topology.link(first).name, topology.node(graph.head(last)).name);
+    };
+    if (!topology.isLan(graph.head(first))) {
+      if (!isReached(first)) shunned_[linkOf(first)] = 1;
+      continue;
+    }
+    for (const ArcId last : graph.out(graph.head(first))) {
+      if (last != reverseOf(first) && !isReached(last)) shunned_[linkOf(last)] = 1;
+    }
+  }
+}
+
 bool LocalPaths::findPath(Address to, const Affinity& affinity, const Reaches& reaches, Vec<rsvp::Step>& path) {
   shunned_.assign(topology_->links().size(), 0);
   return search(ownerOf(to), affinity, 0, reaches, path);
@@ -78,18 +95,7 @@ bool LocalPaths::search(NodeId to, const Affinity& affinity, std::uint32_t maxHo
   if (self_ == NodeId::none || to == NodeId::none || to == self_) return false;
   const Topology& topology = *topology_;
   const Graph& graph = topology.graph();
-  for (const ArcId first : graph.out(self_)) {
-    const auto isReached = [&](ArcId last) {
-      return reaches(topology.link(first).name, topology.node(graph.head(last)).name);
-    };
-    if (!topology.isLan(graph.head(first))) {
-      if (!isReached(first)) shunned_[linkOf(first)] = 1;
-      continue;
-    }
-    for (const ArcId last : graph.out(graph.head(first))) {
-      if (last != reverseOf(first) && !isReached(last)) shunned_[linkOf(last)] = 1;
-    }
-  }
+  shunUnreached(reaches);
   const auto usable = [&](ArcId arc) {
     const NodeSpec& head = topology.node(graph.head(arc));
     const bool named = head.pseudonode || (head.address != Address::none && topology.entryOf(arc) != Address::none);

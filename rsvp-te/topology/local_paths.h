@@ -26,6 +26,7 @@ class LocalPaths {
   [[nodiscard]] NodeId ownerOf(Address address) const;
   void shunLink(LinkId link);
   void shunNode(NodeId node);
+  void shunUnreached(const Reaches& reaches);
   bool search(NodeId to, const Affinity& affinity, std::uint32_t maxHops, const Reaches& reaches,
               Vec<rsvp::Step>& path);
 

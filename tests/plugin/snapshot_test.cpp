@@ -265,8 +265,8 @@ TEST_F(Snapshot, EveryTruncationIsRefused) {
 
 TEST_F(Snapshot, AFlippedBitIsRefusedOrElseGivesASoundPlan) {
   for (const Sample& each : kSamples) {
-    const Words good = sample(each.name);
-    start().restore(bytesOf(good));
+    start().restore(bytesOf(sample(each.name)));
+    const Words good = snapshotOf(*engine);  // with the fields that are newer than the sample
     History history(each.seed, each.kind);
     for (int i = 0; i < kSampleSteps; ++i) history.next();
     const swb_plan_options options = history.options();
@@ -354,7 +354,8 @@ TEST_F(Snapshot, APlanThatIsWrongIsRefusedThoughItsChecksumIsRight) {
 TEST_F(Snapshot, AllMemoryIsTheHostsAndRunningOutChangesNothing) {
   for (const Sample& each : kSamples) {
     SCOPED_TRACE(each.name);
-    const Words wanted = sample(each.name);
+    start().restore(bytesOf(sample(each.name)));
+    const Words wanted = snapshotOf(*engine);
     start().update(network({"AB", "AC", "BC"}, {lsp("one", "AB", 10)}));
     engine->plan();
     const Words before = snapshotOf(*engine);

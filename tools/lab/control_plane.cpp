@@ -130,7 +130,11 @@ void ControlPlane::sendOutbox(Router& router) {
                         .bytes = static_cast<uint32_t>(out.bytes.size())};
     if (out.label) packet.labels.push_back({*out.label, UINT8_MAX});
     Flight flight{{&router, out.ifindex}, out.gateway, std::move(out.bytes), std::move(packet)};
-    out.ifindex == 0 ? route(router, std::move(flight)) : transmit(std::move(flight));
+    if (out.ifindex == 0) {
+      route(router, std::move(flight));
+    } else {
+      transmit(std::move(flight));
+    }
   }
 }
 

@@ -290,7 +290,7 @@ SignalNet::Walk SignalNet::walk(std::string routers, std::vector<Label> stack) c
 std::string SignalNet::shortest(char from, char to, const std::function<bool(char, char)>& usable) const {
   std::set<char> seen{from};
   for (std::deque<std::string> open{{from}}; !open.empty(); open.pop_front()) {
-    const std::string path = open.front();
+    std::string path = open.front();
     if (path.back() == to) return path;
     for (const auto& [next, node] : nodes_) {
       if (carries(path.back(), next) && usable(path.back(), next) && seen.insert(next).second)
