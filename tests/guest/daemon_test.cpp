@@ -358,7 +358,15 @@ TEST_F(TransitSite, SignalsAcrossARouterThatThePlannerDoesNotKnow) {
   for (const char* name : {"D", "C", "B"}) startSignalling(name);
   startSignalling("A", R"({"name": "B", "socket": "B.sock"}, )");
   EXPECT_TRUE(soon([&] { return delivers(); }));
-  EXPECT_TRUE(becomes("x", "unconfirmed AB BC", R"(router "B")"));
+  EXPECT_TRUE(becomes("x", "unconfirmed AB BC", "reports no backup"));
+}
+
+TEST_F(TransitSite, IsNotProtectedWhereARouterWithNoTableMayCarryABypass) {
+  plannerFields = R"("options": {"rsvp": true})";
+  for (const char* name : {"D", "C", "B"}) startSignalling(name);
+  startSignalling("A", R"(, {"name": "D", "socket": "D.sock"})");
+  EXPECT_TRUE(soon([&] { return delivers(); }));
+  EXPECT_TRUE(becomes("x", "unconfirmed AB BC", R"(router "D": it is not among)"));
 }
 
 // A runs no daemon here, so there is no planner: the test sends another make of router's Path.
