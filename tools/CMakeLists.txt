@@ -1,5 +1,6 @@
 find_package(Boost REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(EXPAT REQUIRED)
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
@@ -29,6 +30,13 @@ target_link_libraries(swb_formats_core PUBLIC swb_headers swb_schema fmt::fmt PR
 
 add_library(swb_formats INTERFACE)
 target_link_libraries(swb_formats INTERFACE swb_formats_core switchback_static)
+
+add_library(swb_import STATIC
+  import/assembly.cpp import/csv.cpp import/frr_ted.cpp import/gml.cpp import/graph.cpp import/graphml.cpp
+  import/import.cpp import/node_link.cpp import/numbers.cpp import/pyntm.cpp import/repetita.cpp import/sketch.cpp
+  import/spreadsheet.cpp import/traffic.cpp)
+set_target_properties(swb_import PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(swb_import PUBLIC swb_formats_core PRIVATE Boost::headers EXPAT::EXPAT)
 
 add_subdirectory(daemon)
 
@@ -62,10 +70,10 @@ target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
 target_include_directories(swb_lab PRIVATE $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_executable(switchback_cli
-  cli/admit.cpp cli/common.cpp cli/control.cpp cli/design.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp
-  cli/protect.cpp cli/rsvp.cpp cli/show.cpp cli/verify.cpp)
+  cli/admit.cpp cli/common.cpp cli/control.cpp cli/convert.cpp cli/design.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp
+  cli/main.cpp cli/protect.cpp cli/rsvp.cpp cli/show.cpp cli/verify.cpp)
 set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
-target_link_libraries(switchback_cli PRIVATE swb_capture swb_control swb_lab swb_mps CLI11::CLI11)
+target_link_libraries(switchback_cli PRIVATE swb_capture swb_control swb_import swb_lab swb_mps CLI11::CLI11)
 target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
 # It only parses arguments, and optimising CLI11 takes longer than compiling any other file.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -5,7 +5,9 @@ target_link_libraries(swb_tools_test_support PUBLIC swb_formats swb_test_support
 target_compile_definitions(swb_tools_test_support PRIVATE SWITCHBACK_COMMAND="$<TARGET_FILE:switchback_cli>")
 target_compile_options(swb_tools_test_support PRIVATE -O0)
 
-switchback_test(tools_formats_test SOURCES input_test.cpp json_test.cpp LIBRARIES swb_tools_test_support ZLIB::ZLIB)
+switchback_test(tools_formats_test SOURCES import_test.cpp input_test.cpp json_test.cpp
+                LIBRARIES swb_import swb_tools_test_support ZLIB::ZLIB)
+add_dependencies(tools_formats_test switchback_cli)
 switchback_test(tools_lab_test SOURCES design_test.cpp hose_test.cpp lab_test.cpp vpn_tree_test.cpp
                 LIBRARIES swb_tools_test_support swb_lab)
 switchback_test(tools_cli_test SOURCES baseline_test.cpp cli_test.cpp hose_cli_test.cpp trees_cli_test.cpp verify_test.cpp

@@ -53,8 +53,8 @@ void printSummary(schema::Admissions::Reader result, Output& out) {
 }  // namespace
 
 ExitStatus runAdmit(const PlanArguments& arguments, Output& out) {
-  checkOneInput({arguments.network, arguments.requests});
-  switchback::Engine engine = engineFor(arguments.network, true);
+  checkOneInput(arguments, {arguments.requests});
+  switchback::Engine engine = engineFor(readNetwork(arguments), true);
   const RequestsFile requests(readInput(arguments.requests), warn);
   planWithProgress(engine, arguments.withHose());
 

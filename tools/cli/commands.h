@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <switchback/switchback.hpp>
+#include <vector>
 
 #include "tools/formats/output.h"
 
@@ -11,9 +12,16 @@ namespace swb::tools {
 
 enum class ExitStatus { Done = 0, Violation = 1, BadInput = 2 };
 
-/// Shared by the commands that plan.
-struct PlanArguments {
+struct NetworkArguments {
   std::string network;
+  std::vector<std::string> with;
+  std::optional<std::string> capacity;  ///< These three are rates, as they were written.
+  std::optional<std::string> mesh;
+  std::optional<std::string> gravity;
+};
+
+/// Shared by the commands that plan.
+struct PlanArguments : NetworkArguments {
   swb_plan_options options = switchback::make<swb_plan_options>();
   swb_hose_options hose = switchback::make<swb_hose_options>();
   swb_design_options design = switchback::make<swb_design_options>();
@@ -59,6 +67,7 @@ struct ControlArguments {
   bool fromScratch = false;
 };
 
+ExitStatus runConvert(const NetworkArguments& arguments, Output& out);
 ExitStatus runProtect(const PlanArguments& arguments, Output& out);
 ExitStatus runHose(const PlanArguments& arguments, Output& out);
 ExitStatus runAdmit(const PlanArguments& arguments, Output& out);

@@ -5,7 +5,10 @@
 
 #include <cstdio>
 
+#include "tools/formats/input_error.h"
 #include "tools/formats/output.h"
+#include "tools/import/import.h"
+#include "tools/import/numbers.h"
 
 namespace swb::tools {
 
@@ -16,13 +19,32 @@ void complain(std::string_view severity, std::string_view text) {
 
 void warn(const std::string& text) { complain("warning", text); }
 
-void checkOneInput(std::initializer_list<std::string_view> paths) {
-  if (std::ranges::count(paths, "-") > 1) throw std::invalid_argument("only one of the files can be standard input");
+void checkOneInput(const NetworkArguments& arguments, std::initializer_list<std::string_view> others) {
+  if ((arguments.network == "-" ? 1 : 0) + std::ranges::count(arguments.with, "-") + std::ranges::count(others, "-") >
+      1) {
+    throw std::invalid_argument("only one of the files can be standard input");
+  }
 }
 
-NetworkFile readNetwork(const std::string& path) { return {readInput(path), warn}; }
+NetworkFile readNetwork(const NetworkArguments& arguments) {
+  const auto rateOf = [](const char* option, const std::optional<std::string>& text) -> std::optional<double> {
+    if (!text) return std::nullopt;
+    try {
+      const Rate rate = parseRate(*text);
+      if (rate.number <= 0) throw std::invalid_argument("it must be above 0");
+      return rate.number * rate.unit.value_or(1);
+    } catch (const std::invalid_argument& error) {
+      throw InputError(option, error.what());
+    }
+  };
+  checkOneInput(arguments, {});
+  return importNetwork(arguments.network,
+                       {arguments.with, rateOf("--capacity", arguments.capacity), rateOf("--mesh", arguments.mesh),
+                        rateOf("--gravity", arguments.gravity)},
+                       warn);
+}
 
-switchback::Engine engineFor(const std::string& path, bool withWorker) {
+switchback::Engine engineFor(const NetworkFile& network, bool withWorker) {
   auto config = switchback::make<swb_config>();
   config.flags = withWorker ? 0 : SWB_CONFIG_NO_WORKER;
   // Errors arrive as exceptions.
@@ -30,7 +52,6 @@ switchback::Engine engineFor(const std::string& path, bool withWorker) {
     if (level == SWB_LOG_WARNING) complain("warning", text);
   };
   switchback::Engine engine(config);
-  const NetworkFile network = readNetwork(path);
   network.describeTo(engine);
   return engine;
 }

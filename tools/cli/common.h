@@ -7,6 +7,7 @@
 #include <string_view>
 #include <switchback/switchback.hpp>
 
+#include "tools/cli/commands.h"
 #include "tools/formats/network_file.h"
 #include "tools/formats/output.h"
 
@@ -18,15 +19,15 @@ inline constexpr std::size_t kShown = 5;
 /// Prints one line on standard error.
 void complain(std::string_view severity, std::string_view text);
 
-/// Reads a network file, with warnings on standard error.
 void warn(const std::string& text);
-/// Throws if more than one of the paths is standard input.
-void checkOneInput(std::initializer_list<std::string_view> paths);
+/// Throws if more than one of the network's files and the others is standard input.
+void checkOneInput(const NetworkArguments& arguments, std::initializer_list<std::string_view> others);
 
-NetworkFile readNetwork(const std::string& path);
+/// With warnings on standard error.
+NetworkFile readNetwork(const NetworkArguments& arguments);
 
-/// An engine that knows the network and plans on the calling thread. The file's memory is already given back.
-switchback::Engine engineFor(const std::string& path, bool withWorker = false);
+/// An engine that knows the network.
+switchback::Engine engineFor(const NetworkFile& network, bool withWorker = false);
 
 /// Plans, and shows how far it is if standard error is a terminal.
 swb_event planWithProgress(switchback::Engine& engine, const swb_plan_options& options);

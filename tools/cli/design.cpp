@@ -40,7 +40,7 @@ void printSummary(Design::Reader design, Output& out) {
 }  // namespace
 
 ExitStatus runDesign(const PlanArguments& arguments, Output& out) {
-  switchback::Engine engine = engineFor(arguments.network, true);
+  switchback::Engine engine = engineFor(readNetwork(arguments), true);
   planWithProgress(engine, arguments.withDesign());
   const switchback::Message message = engine.exportPlan();
   const MessageView<switchback::schema::Plan> plan(message.bytes());

@@ -40,7 +40,7 @@ void printSummary(schema::HoseRouting::Reader routing, Output& out) {
 }  // namespace
 
 ExitStatus runHose(const PlanArguments& arguments, Output& out) {
-  switchback::Engine engine = engineFor(arguments.network, true);
+  switchback::Engine engine = engineFor(readNetwork(arguments), true);
   swb_plan_options options = arguments.withHose();
   options.effort = 1;  // theta does not depend on the LSPs
   planWithProgress(engine, options);

@@ -174,10 +174,10 @@ std::optional<Signalling> signallingOf(const SignallingArguments& rsvp, std::opt
 
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, const SignallingArguments& rsvp,
                   Output& out) {
-  checkOneInput({arguments.network, arguments.requests});
+  checkOneInput(arguments, {arguments.requests});
   std::optional<CaptureWriter> capture;
   Lab lab(signallingOf(rsvp, capture));
-  readNetwork(arguments.network).describeTo(lab);
+  readNetwork(arguments).describeTo(lab);
   std::optional<RequestsFile> requests;
   if (!arguments.requests.empty()) requests.emplace(readInput(arguments.requests), warn);
   // Only now, so that bad input leaves an earlier capture alone.

@@ -32,11 +32,28 @@ CLI::Option* addChoice(CLI::App& command, const char* name, uint32_t& field, std
   return command.add_option_function<std::string>(name, set, help)->check(CLI::IsMember(names));
 }
 
+void addNetworkOptions(CLI::App& command, NetworkArguments& arguments) {
+  command.add_option("NETWORK", arguments.network, "The network in any supported format, or - for standard input")
+      ->required();
+  command.add_option("--with", arguments.with, "Add the links, LSPs or sites of this file")
+      ->allow_extra_args(false)
+      ->type_name("FILE");
+  command
+      .add_option("--capacity", arguments.capacity, "For the links that have none, such as 10G; Mbit/s without a unit")
+      ->type_name("RATE");
+  CLI::Option* mesh =
+      command.add_option("--mesh", arguments.mesh, "Add an LSP of this rate from every router to every other")
+          ->type_name("RATE");
+  command.add_option("--gravity", arguments.gravity, "Add LSPs of this rate in all, shared by their ends' capacities")
+      ->type_name("RATE")
+      ->excludes(mesh);
+}
+
 /// With the failure model, which all of these commands have.
 CLI::App& addPlanCommand(CLI::App& app, const char* name, const char* help, PlanArguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, help);
   swb_plan_options& options = arguments.options;
-  command.add_option("NETWORK", arguments.network, "The network file, or - for standard input")->required();
+  addNetworkOptions(command, arguments);
   command.add_flag("--json", arguments.json, "Print one JSON value in place of the summary");
   command.add_option("--max-hops", options.max_hops, "The most links in a backup (default no limit)")
       ->check(CLI::Range(1, 1'000'000));
@@ -256,6 +273,10 @@ ExitStatus run(int argc, char** argv, Output& out) {
   SignallingArguments rsvp;
   addSignallingOptions(lab, rsvp);
 
+  CLI::App& convert = *app.add_subcommand("convert", "Print a network of any supported format as a network file");
+  addNetworkOptions(convert, plan);
+  convert.add_flag("--json", plan.json, "It prints JSON in any case");
+
   std::string mps;
   CLI::App& lp = *app.add_subcommand("lp", "Solve a linear program");
   lp.add_option("FILE", mps, "Fixed or free MPS, which may be gzipped, or - for standard input")->required();
@@ -296,6 +317,7 @@ ExitStatus run(int argc, char** argv, Output& out) {
   applyLabChoice(choice, plan);
   if (lab.parsed()) return runLab(plan, trace, rsvp, out);
   if (decode.parsed()) return runRsvpDecode(capture, plan.json, out);
+  if (convert.parsed()) return runConvert(plan, out);
   if (lp.parsed()) return runLp(mps, plan.json, out);
   if (show.parsed()) return runShow(control, out);
   if (tell.parsed()) return runTell(control, out);

@@ -53,7 +53,7 @@ void printSummary(schema::Plan::Reader plan, uint64_t partial, Output& out) {
 }  // namespace
 
 ExitStatus runProtect(const PlanArguments& arguments, Output& out) {
-  switchback::Engine engine = engineFor(arguments.network, true);
+  switchback::Engine engine = engineFor(readNetwork(arguments), true);
   const uint64_t partial = planWithProgress(engine, arguments.options).partial;
   const switchback::Message message = engine.exportPlan();
   const MessageView<schema::Plan> plan(message.bytes());

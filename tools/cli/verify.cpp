@@ -117,8 +117,8 @@ class AdmissionReplay {
 }  // namespace
 
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& path, Output& out) {
-  checkOneInput({arguments.network, path, arguments.requests});
-  switchback::Engine engine = engineFor(arguments.network);
+  checkOneInput(arguments, {path, arguments.requests});
+  switchback::Engine engine = engineFor(readNetwork(arguments));
   ResultFile result = readResult(readInput(path));
   const auto report = [&](const swb_verdict& verdict, bool trees) {
     arguments.json ? printJson(verdict, out) : printSummary(verdict, result.kind, trees, out);

@@ -42,7 +42,7 @@ add_library(swb_daemon STATIC
   service.cpp
   state_file.cpp)
 target_include_directories(swb_daemon SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated/switchback)
-target_link_libraries(swb_daemon PUBLIC swb_control Boost::headers Threads::Threads PRIVATE OpenSSL::Crypto)
+target_link_libraries(swb_daemon PUBLIC swb_control Boost::headers Threads::Threads PRIVATE swb_import OpenSSL::Crypto)
 # GCC 12 cannot follow which member of a KJ promise's result is in use.
 target_compile_options(swb_daemon PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 

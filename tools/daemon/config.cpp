@@ -11,8 +11,8 @@
 #include "tools/daemon/client.h"
 #include "tools/daemon/hops.h"
 #include "tools/formats/input_error.h"
-#include "tools/formats/network_file.h"
 #include "tools/formats/schemes.h"
+#include "tools/import/import.h"
 
 namespace swb::daemon {
 namespace {
@@ -214,7 +214,7 @@ class ConfigCheck {
 };
 
 Frozen<switchback::schema::Network> readNetwork(const std::string& path, const tools::Warn& warn) {
-  const tools::NetworkFile file(tools::readInput(path), warn);
+  const tools::NetworkFile file = tools::importNetwork(path, {}, warn);
   switchback::Engine engine = scratchEngine();
   file.describeTo(engine);
   return Frozen<switchback::schema::Network>(

@@ -1,7 +1,6 @@
 #include "tools/formats/network_file.h"
 
 #include <fmt/core.h>
-#include <switchback/switchback.capnp.h>
 
 #include <charconv>
 #include <set>
@@ -17,7 +16,7 @@ namespace schema = switchback::schema;
 NetworkFile::NetworkFile(Input input, const Warn& warn) : NetworkFile(JsonDocument(std::move(input)), warn) {}
 
 NetworkFile::NetworkFile(const JsonDocument& document, const Warn& warn)
-    : name_(document.name()),
+    : places_{{document.name()}, {}},
       message_(1 + capnp::sizeInWords<schema::Update>() + capnp::sizeInWords<schema::Network>() +
                wordsNeeded(document, capnp::Schema::from<schema::Network>())) {
   auto update = message_.initRoot<schema::Update>();
@@ -33,9 +32,19 @@ NetworkFile::NetworkFile(const JsonDocument& document, const Warn& warn)
     const std::string key = field.getProto().getName();
     const JsonValue* list = document.find(root, key);
     if (list == nullptr || list->kind != JsonKind::Array) continue;
-    auto& lines = itemLines_[key];
-    for (const JsonValue* item = list->first(); item != list->next(); item = item->next()) lines.push_back(item->line);
+    auto& places = places_.items[key];
+    for (const JsonValue* item = list->first(); item != list->next(); item = item->next())
+      places.push_back({0, item->line});
   }
+  warnOfSimilarNames(warn);
+}
+
+NetworkFile::NetworkFile(schema::Network::Reader network, Places places, const Warn& warn)
+    : places_(std::move(places)), message_(1 + capnp::sizeInWords<schema::Update>() + network.totalSize().wordCount) {
+  auto update = message_.initRoot<schema::Update>();
+  update.setReplace(true);
+  update.setSet(network);
+  update_ = message_.bytes();
   warnOfSimilarNames(warn);
 }
 
@@ -45,37 +54,40 @@ void NetworkFile::warnOfSimilarNames(const Warn& warn) const {
   const MessageView<schema::Update> update(update_);
   std::set<std::string_view> seen;
   std::map<std::string, std::string_view> firstSpelling;
-  const auto check = [&](std::string_view name, uint32_t line, const char* kind, const char* effect) {
+  const auto check = [&](std::string_view name, Place place, const char* kind, const char* effect) {
     if (!seen.insert(name).second) return;
     const auto [first, added] = firstSpelling.try_emplace(folded(name), name);
     if (added) return;
-    warn(fmt::format(R"({}:{}: the {} "{}" and "{}" differ only in case or spaces, and {})", name_, line, kind, name,
-                     first->second, effect));
+    warn(fmt::format(R"({}:{}: the {} "{}" and "{}" differ only in case or spaces, and {})", places_.files[place.file],
+                     place.line, kind, name, first->second, effect));
   };
   const auto links = update.root().getSet().getLinks();
   for (unsigned i = 0; i < links.size(); ++i) {
     for (const auto group : links[i].getSrlgs())
-      check(view(group), itemLines_.at("links")[i], "groups", "fail separately");
+      check(view(group), places_.items.at("links")[i], "groups", "fail separately");
   }
   seen.clear();
   firstSpelling.clear();
   const auto vpns = update.root().getSet().getVpns();
   for (unsigned i = 0; i < vpns.size(); ++i) {
     for (const auto demand : vpns[i].getDemands())
-      check(view(demand.getPeriod()), itemLines_.at("vpns")[i], "periods", "share bandwidth");
+      check(view(demand.getPeriod()), places_.items.at("vpns")[i], "periods", "share bandwidth");
   }
 }
 
 // The engine's errors start with the item, as in `links[3] "AB": capacity is negative`.
 void NetworkFile::failAtItem(const std::string& cause) const {
   const std::size_t bracket = cause.find('[');
-  const auto list = itemLines_.find(cause.substr(0, bracket));
-  if (bracket != std::string::npos && list != itemLines_.end()) {
+  const auto list = places_.items.find(cause.substr(0, bracket));
+  if (bracket != std::string::npos && list != places_.items.end()) {
     std::size_t index = list->second.size();
     std::from_chars(cause.data() + bracket + 1, cause.data() + cause.size(), index);
-    if (index < list->second.size()) throw InputError(name_, list->second[index], cause);
+    if (index < list->second.size()) {
+      const auto [file, line] = list->second[index];
+      throw line == 0 ? InputError(places_.files[file], cause) : InputError(places_.files[file], line, cause);
+    }
   }
-  throw InputError(name_, cause);
+  throw InputError(places_.files.front(), cause);
 }
 
 }  // namespace swb::tools

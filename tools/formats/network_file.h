@@ -1,5 +1,7 @@
 #pragma once
 
+#include <switchback/switchback.capnp.h>
+
 #include <cstdint>
 #include <map>
 #include <string>
@@ -15,8 +17,21 @@ namespace swb::tools {
 /// A network file as an Update message. Of the file itself it keeps only the line of each item.
 class NetworkFile {
  public:
-  /// Throws InputError.
+  struct Place {
+    uint32_t file;
+    uint32_t line;  ///< 0 for an item that was generated.
+  };
+  struct Places {
+    std::vector<std::string> files;
+    std::map<std::string, std::vector<Place>> items;  ///< By the name of their list.
+  };
+
+  /// These two throw InputError.
   NetworkFile(Input input, const Warn& warn);
+  NetworkFile(const JsonDocument& document, const Warn& warn);
+  NetworkFile(switchback::schema::Network::Reader network, Places places, const Warn& warn);
+
+  [[nodiscard]] const Places& places() const { return places_; }
 
   /// Replaces whatever an engine knew with this network.
   [[nodiscard]] switchback::Bytes update() const { return update_; }
@@ -33,14 +48,12 @@ class NetworkFile {
   }
 
  private:
-  NetworkFile(const JsonDocument& document, const Warn& warn);
   void warnOfSimilarNames(const Warn& warn) const;
   [[noreturn]] void failAtItem(const std::string& cause) const;
 
-  std::string name_;
+  Places places_;
   FlatMessage message_;
   switchback::Bytes update_;
-  std::map<std::string, std::vector<uint32_t>> itemLines_;
 };
 
 }  // namespace swb::tools

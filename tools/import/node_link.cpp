@@ -1,0 +1,36 @@
+// NetworkX's node-link JSON, whose edges are under "links" or "edges" by its version.
+#include "tools/import/graph.h"
+#include "tools/import/readers.h"
+
+namespace swb::tools {
+namespace {
+
+std::vector<AttributeGraph::Item> itemsOf(const JsonDocument& document, const char* key) {
+  const JsonValue* list = document.find(document.root(), key);
+  if (list == nullptr) document.fail(document.root(), std::string("the field \"") + key + "\" is missing");
+  if (list->kind != JsonKind::Array) document.fail(*list, "expected a list");
+  std::vector<AttributeGraph::Item> items;
+  for (const JsonValue* each = list->first(); each != list->next(); each = each->next()) {
+    if (each->kind != JsonKind::Object) document.fail(*each, "expected an object");
+    AttributeGraph::Item& item = items.emplace_back(AttributeGraph::Item{{&document.name(), each->line}});
+    for (const JsonValue* name = each->first(); name != each->next(); name = name->next()->next()) {
+      const JsonValue& value = *name->next();
+      if (value.kind == JsonKind::Number || value.kind == JsonKind::String)
+        item.set(document.text(*name), document.text(value));
+    }
+  }
+  return items;
+}
+
+}  // namespace
+
+void readNodeLink(const JsonDocument& document, Sketch& sketch, const Warn& warn) {
+  const JsonValue* directed = document.find(document.root(), "directed");
+  AttributeGraph graph;
+  graph.nodes = itemsOf(document, "nodes");
+  (directed != nullptr && directed->kind == JsonKind::True ? graph.arcs : graph.edges) =
+      itemsOf(document, document.find(document.root(), "edges") != nullptr ? "edges" : "links");
+  addGraph(sketch, graph, warn);
+}
+
+}  // namespace swb::tools
