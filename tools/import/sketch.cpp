@@ -12,7 +12,7 @@ void addArcs(Sketch& sketch, std::vector<Sketch::Link> arcs, const Warn& warn) {
   for (Sketch::Link& arc : arcs) {
     std::deque<std::size_t>& opposites = unpaired[{arc.b, arc.a}];
     if (opposites.empty()) {
-      if (arc.a != arc.b) unpaired[{arc.a, arc.b}].push_back(sketch.links.size());
+      unpaired[{arc.a, arc.b}].push_back(sketch.links.size());
       arc.reverse = {0.0, arc.forward.metric};
       sketch.links.push_back(std::move(arc));
     } else {
