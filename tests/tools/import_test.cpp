@@ -120,6 +120,8 @@ TEST(Import, NamesTheLineAndTheCause) {
       {"from,to,capacity\nA,,1G", R"(0:2: the cell "to" is empty)"},
       {"from,to,capacity\nA,\"B,1G", "0:2: a quotation mark is never closed"},
       {"from,source,to\n", "0:1: the columns"},
+      {"// ours\n{}", "0:1: not valid JSON"},
+      {"INTERFACES_TABLE\nA\tB\tab\t1\t5", "0:2: expected the table's column names"},
       {"hello", "0:1: this is no format"},
       {"graph [\n node [ id 1 ]\n edge [ source 1 target 2 ]\n]", R"(0:3: target: no node has the id "2")"},
       {"graph [\n node [ id 1 ]\n node [ id 1 ]\n]", "0:3: an earlier node"},
@@ -153,6 +155,15 @@ TEST(Import, ReadsOneMultigraphAlikeInEachFormat) {
     EXPECT_THAT(network.links, ElementsAre("R&D (1)-R&D (2): R&D (1) R&D (2) 1000/1000 1/1",
                                            "R&D (1)-R&D (2) #2: R&D (1) R&D (2) 7/7 1/1"));
   }
+}
+
+TEST(Import, FillsInOnlyWhatIsMissingAndSaysSo) {
+  const std::string own = R"({"nodes": [{"name": "A"}, {"name": "B"}],
+    "links": [{"name": "l", "a": "A", "b": "B"}, {"name": "m", "a": "A", "b": "B", "capacity": 9}]})";
+  EXPECT_THAT(importTexts({own}, {.capacity = 7}).links, ElementsAre("l: A B 7/7 1/1", "m: A B 9/9 1/1"));
+  EXPECT_THAT(
+      importTexts({"from,to,capacity,metric\nA,B,1G\nA,B,,5\n"}, {.capacity = 7}).warnings,
+      ElementsAre(HasSubstr(":2: a link with no metric gets 1"), HasSubstr(":3: 1 of the 2 links get the --capacity")));
 }
 
 TEST(Import, JoinsOppositeArcs) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 namespace swb::tools {
@@ -54,6 +55,9 @@ void Assembly::start(const NetworkFile& file) {
   message_.setRoot(MessageView<schema::Update>(file.update()).root().getSet());
   network_ = message_.getRoot<schema::Network>();
   places_ = file.places();
+  for (auto link : network_.getLinks()) {
+    if (capacity_ && std::isnan(link.getCapacity())) link.setCapacity(*capacity_);
+  }
 }
 
 Sketch Assembly::startSketch() const {

@@ -43,7 +43,10 @@ TextReader readerOf(const Input& input) {
 
 bool isJson(const Input& input) {
   const std::string_view text = trimmed(input.text);
-  return text.empty() || text.starts_with('{') || text.starts_with('[');
+  // Under a comment or a code fence, it gets JSON's error, which says more.
+  const bool commented =
+      text.find_first_of("/#`") == 0 && text.substr(0, kTellingBytes).find("\n{") != std::string_view::npos;
+  return commented || text.empty() || text.starts_with('{') || text.starts_with('[');
 }
 
 }  // namespace
@@ -66,7 +69,7 @@ NetworkFile importNetwork(const std::string& path, const ImportOptions& options,
       assembly.add(sketch, document.name());
     } else if (&each != paths.data()) {
       throw InputError(document.name(), "Switchback's own format can only be the first file");
-    } else if (paths.size() == 1 && !options.mesh && !options.gravity) {
+    } else if (paths.size() == 1 && !options.capacity && !options.mesh && !options.gravity) {
       return {document, warn};
     } else {
       assembly.start({document, warn});

@@ -21,6 +21,12 @@ char delimiterOfModel(std::string_view text) {
   return at == std::string_view::npos ? '\t' : text[at];
 }
 
+/// Each table has one of these.
+bool namesColumns(const Row& row) {
+  return std::ranges::any_of(
+      row.cells, [](const std::string& cell) { return folded(cell).starts_with("name") || folded(cell) == "source"; });
+}
+
 struct ModelTable {
   std::vector<std::string> columns;
   std::vector<Row> rows;
@@ -45,6 +51,7 @@ class ModelReader {
         table = &tables_[title];
         if (!table->columns.empty()) row.spot.fail("this table is there twice");
       } else if (table != nullptr && table->columns.empty()) {
+        if (!namesColumns(row)) row.spot.fail("expected the table's column names");
         // Some files have spaces between the names.
         for (const std::string& cell : row.cells) {
           std::istringstream words(cell);

@@ -196,6 +196,9 @@ class SheetReader {
 
   void addLink(const Row& row) {
     Sketch::Link link{row.spot, std::string(cell(row, "name")), node(row, "from", true), node(row, "to", true)};
+    if (columns_.contains("metric") && cell(row, "metric").empty() && !std::exchange(warnedOfMetric_, true)) {
+      warn_(row.spot.says("a link with no metric gets 1"));
+    }
     link.forward = {rate(row, "capacity"), number(row, "metric").value_or(1)};
     const std::optional<double> reverse = rate(row, "reversecapacity");
     link.reverse = {reverse ? reverse : link.forward.capacity,
@@ -218,6 +221,7 @@ class SheetReader {
   std::map<std::string, std::string> nodes_;  // by folded name; empty if several have it
   std::set<std::string> respelt_;
   bool warned_ = false;
+  bool warnedOfMetric_ = false;
 };
 
 }  // namespace
