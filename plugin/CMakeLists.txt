@@ -33,12 +33,14 @@ add_library(swb_plugin OBJECT
   installer_status.cpp
   jobs.cpp
   kernel_access.cpp
+  loads_out.cpp
   message.cpp
   messages_in.cpp
   names_out.cpp
   network_out.cpp
   notifier.cpp
   plan_out.cpp
+  prices_out.cpp
   repairer.cpp
   review.cpp
   review_design.cpp

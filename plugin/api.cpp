@@ -229,6 +229,15 @@ swb_status swb_verify(swb_engine* engine, const swb_plan_options* options, const
   });
 }
 
+swb_status swb_export_loads(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
+                            swb_message** loads) {
+  return guard(engine, [&](Engine& e) {
+    swb_message*& result = output(loads);
+    MessageIn message(plan, bytes);
+    result = e.exportLoads(readOptions(options), message).release();
+  });
+}
+
 swb_status swb_set_next_hop(swb_engine* engine, const swb_next_hop* next_hop) {
   return guard(engine, [&](Engine& e) { e.setNextHop(readStruct("swb_next_hop", next_hop)); });
 }
@@ -318,6 +327,7 @@ const swb_api* swb_get_api(uint32_t version) {
       .rsvp_receive = swb_rsvp_receive,
       .rsvp_run = swb_rsvp_run,
       .export_sessions = swb_export_sessions,
+      .export_loads = swb_export_loads,
   };
   return version >= 1 && version <= SWB_API_VERSION ? &kApi : nullptr;
 }

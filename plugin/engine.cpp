@@ -92,13 +92,22 @@ Owned<swb_message> Engine::exportTable(std::string_view router, bool signalled) 
   return writeTable(memory_, *plan_, node, &signals);
 }
 
-void Engine::verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict) {
+ReviewTerms Engine::termsOf(const Topology& topology, const PlanOptions& options) const {
   const bool unprotected = options.hose && options.hose->options.unprotected;
-  review(memory_,
-         {*usableTopology(), options.options, unprotected, options.design.value_or(DesignOptions()), plan_.get(),
-          backlog_},
-         plan.getRoot<switchback::schema::Plan>(), verdict, text_);
+  return {topology, options.options, unprotected, options.design.value_or(DesignOptions()), plan_.get(), backlog_};
+}
+
+void Engine::verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict) {
+  review(memory_, termsOf(*usableTopology(), options), plan.getRoot<switchback::schema::Plan>(), verdict, text_);
   verdict.violation = text_.empty() ? nullptr : text_.cString();
+}
+
+Owned<swb_message> Engine::exportLoads(const PlanOptions& options, MessageIn& plan) {
+  const SharedTopology topology = usableTopology();
+  swb_verdict verdict{};
+  const Verifier verifier =
+      review(memory_, termsOf(*topology, options), plan.getRoot<switchback::schema::Plan>(), verdict, text_);
+  return writeLoads(memory_, *topology, verifier, text_.view(), verdict.exposed);
 }
 
 }  // namespace swb

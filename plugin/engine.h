@@ -12,6 +12,8 @@
 
 namespace swb {
 
+struct ReviewTerms;
+
 class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
  public:
   /// `config` has been through readConfig, and outlives the engine.
@@ -43,6 +45,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   Owned<swb_message> exportSnapshot();
   void restore(const void* snapshot, std::size_t bytes);
   void verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict);
+  Owned<swb_message> exportLoads(const PlanOptions& options, MessageIn& plan);
 
   void setNextHop(const swb_next_hop& nextHop);
   void loadTable(MessageIn& table);
@@ -59,6 +62,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   void prepare(const PlacedTree* before, const PlacedTree* after) override;
   void follow() noexcept override;
 
+  ReviewTerms termsOf(const Topology& topology, const PlanOptions& options) const;
   Plan& installed();
   Installer& installer();
   void checkPlansAllowed() const;

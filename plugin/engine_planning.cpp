@@ -53,9 +53,9 @@ Owned<Job> Engine::makeJob(const PlanOptions& options) {
 
 void Engine::plan(const std::optional<PlanOptions>& options) {
   checkPlansAllowed();
-  // Moving LSPs freely is asked for each time, never repeated by default.
+  // These two are asked for each time, never repeated by default.
   PlanOptions asked = options.value_or(options_);
-  if (!options) asked.strategy.fromScratch = false;
+  if (!options) asked.strategy.fromScratch = asked.strategy.pricesLinks = false;
   if (installer_ && asked.hose && !usesTrees(asked.hose->policy) && asked.hose->options.maxPaths == 0) {
     throw InputError("swb_hose_options: an engine that installs needs max_paths");
   }

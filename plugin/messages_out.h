@@ -43,6 +43,8 @@ void writeClassAndPeriod(const VpnDemand& demand, Builder out) {
 /// Parts of a Plan message.
 void measureHose(const Plan& plan, Size& size);
 void writeHose(const Plan& plan, switchback::schema::Plan::Builder out);
+void measurePrices(const Plan& plan, Size& size);
+void writePrices(const Plan& plan, switchback::schema::Plan::Builder whole);
 void measureVpns(const Plan& plan, Size& size);
 void writeVpns(const Plan& plan, switchback::schema::Plan::Builder out);
 void measureDesign(const Plan& plan, Size& size);
@@ -50,6 +52,8 @@ void writeDesign(const Plan& plan, switchback::schema::Plan::Builder whole);
 
 Owned<swb_message> writeVpn(Memory& memory, const Topology& topology, std::string_view name, const Vpn& vpn);
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan);
+Owned<swb_message> writeLoads(Memory& memory, const Topology& topology, const Verifier& verifier,
+                              std::string_view violation, std::uint64_t exposed);
 /// Without `signals`, the table has the entries of the LSPs.
 Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, const SignalTable* signals);
 void measureSignals(const SignalTable& signals, Size& size);

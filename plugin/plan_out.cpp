@@ -33,6 +33,7 @@ class PlanWriter {
     measureHose(plan_, size);
     measureVpns(plan_, size);
     measureDesign(plan_, size);
+    measurePrices(plan_, size);
     return size;
   }
 
@@ -54,6 +55,7 @@ class PlanWriter {
     writeHose(plan_, out);
     writeVpns(plan_, out);
     writeDesign(plan_, out);
+    writePrices(plan_, out);
     auto skipped = out.initSkippedLinks(count(skippedCount()));
     next = 0;
     for (const LinkId link : topology_.links().ids()) {

@@ -22,10 +22,10 @@ bool close(double x, double y) {
 /// Turns names into ids, and leaves every judgement of routes to the verifier.
 class Reviewer {
  public:
-  Reviewer(Memory& memory, const Topology& topology, const Options& options)
+  Reviewer(Memory& memory, const Topology& topology, const Options& options, Verifier& verifier)
       : topology_(topology),
         options_(options),
-        verifier_(memory, topology, options),
+        verifier_(verifier),
         failures_(memory),
         demand_(memory),
         route_(memory),
@@ -64,8 +64,6 @@ class Reviewer {
     verdict.exposed += exposed ? 1 : 0;
     return valid;
   }
-
-  Verifier& verifier() { return verifier_; }
 
  private:
   bool checkRates(double asked, capnp::List<schema::Route>::Reader routes, double& carried, Text& why) const {
@@ -106,7 +104,7 @@ class Reviewer {
 
   const Topology& topology_;
   const Options& options_;
-  Verifier verifier_;
+  Verifier& verifier_;
   Map<String, Failure> failures_;
   Demand demand_;
   Route route_;
@@ -118,8 +116,8 @@ class Reviewer {
 
 }  // namespace
 
-void review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan, swb_verdict& verdict,
-            Text& violation) {
+Verifier review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan, swb_verdict& verdict,
+                Text& violation) {
   const Topology& topology = terms.topology;
   const Options& options = terms.options;
   checkLedgerSize(topology, options);
@@ -137,10 +135,11 @@ void review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan,
   const auto report = [&](const auto&... parts) {
     if (violation.empty()) violation.set(parts...);
   };
-  Reviewer reviewer(memory, topology, options);
-  if (plan.hasHose()) reviewHose(memory, terms, plan, reviewer.verifier(), verdict, violation);
-  reviewTrees(memory, terms, plan, reviewer.verifier(), verdict, violation);
-  if (plan.hasDesign()) reviewDesign(memory, terms, plan.getDesign(), reviewer.verifier(), verdict, violation);
+  Verifier verifier(memory, topology, options);
+  Reviewer reviewer(memory, topology, options, verifier);
+  if (plan.hasHose()) reviewHose(memory, terms, plan, verifier, verdict, violation);
+  reviewTrees(memory, terms, plan, verifier, verdict, violation);
+  if (plan.hasDesign()) reviewDesign(memory, terms, plan.getDesign(), verifier, verdict, violation);
   const bool vpnsAlone = (plan.hasHose() || plan.hasVpns() || plan.hasDesign()) && !plan.hasLsps();
   for (const auto lsp : plan.getLsps()) {
     const Quoted name{viewOf(lsp.getName())};
@@ -156,13 +155,14 @@ void review(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader plan,
   for (const Wanted& lsp : wanted) {
     if (lsp.request != nullptr && !vpnsAlone) report("LSP ", Quoted{lsp.name}, " is not listed");
   }
-  verdict.failures = reviewer.verifier().outages().size();
+  verdict.failures = verifier.outages().size();
   verdict.overloading_failures =
-      std::max<std::uint64_t>(verdict.overloading_failures, reviewer.verifier().checkAll(kTolerance, violation));
-  if (vpnsAlone) return;
-  if (!close(plan.getRevenue(), verdict.revenue)) report("revenue is ", verdict.revenue, ", not ", plan.getRevenue());
-  if (!(plan.getUpperBound() >= verdict.revenue * (1 - kTolerance)))
+      std::max<std::uint64_t>(verdict.overloading_failures, verifier.checkAll(kTolerance, violation));
+  if (!vpnsAlone && !close(plan.getRevenue(), verdict.revenue))
+    report("revenue is ", verdict.revenue, ", not ", plan.getRevenue());
+  if (!vpnsAlone && !(plan.getUpperBound() >= verdict.revenue * (1 - kTolerance)))
     report("upperBound is missing or below the revenue");
+  return verifier;
 }
 
 }  // namespace swb

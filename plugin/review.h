@@ -19,11 +19,12 @@ struct ReviewTerms {
 };
 
 /// Puts a Plan message from any source before the verifier.
-/// Fills in all of `verdict` but its violation, which goes to `violation`.
-void review(Memory& memory, const ReviewTerms& terms, switchback::schema::Plan::Reader plan, swb_verdict& verdict,
-            Text& violation);
+/// Fills in all of `verdict` but its violation, which goes to `violation`. Returns the verifier, with the loads.
+Verifier review(Memory& memory, const ReviewTerms& terms, switchback::schema::Plan::Reader plan, swb_verdict& verdict,
+                Text& violation);
 
-/// For the parts of review. Checks theta on the empty verifier, and leaves the VPNs' loads in it.
+/// For the parts of review. Checks theta on the empty verifier, and leaves the VPNs' loads in it, or if the
+/// routing is all that the plan has, those of theta.
 void reviewHose(Memory& memory, const ReviewTerms& terms, switchback::schema::Plan::Reader plan, Verifier& verifier,
                 swb_verdict& verdict, Text& violation);
 /// Checks the VPNs that are not on a hose routing, and leaves their loads in the verifier.

@@ -132,7 +132,7 @@ void reviewHose(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader p
   for (Site& site : sites) site = {site.node, site.ingress * theta, site.egress * theta};
   if (!reviewer.count(sites, violation)) return;
   verdict.overloading_failures = verifier.checkAll(Verifier::kTolerance, violation);
-  reviewer.uncount();
+  if (plan.hasVpns() || plan.hasLsps() || plan.hasDesign()) reviewer.uncount();
   if (violation.empty() && !(plan.getHose().getUpperBound() >= theta * (1 - Verifier::kTolerance))) {
     violation.set("upperBound is missing or below theta");
   }

@@ -78,7 +78,8 @@ Strategy readStrategy(const swb_plan_options& in) {
   }
   if (in.effort > Strategy::kMostEffort) throw InputError(place, "effort is over ", Strategy::kMostEffort);
   return {kMethods[in.method], in.effort == 0 ? Strategy::kUsualEffort : in.effort,
-          (in.flags & SWB_PLAN_FROM_SCRATCH) != 0, (in.flags & SWB_PLAN_UNPROTECTED_BOUND) != 0};
+          (in.flags & SWB_PLAN_FROM_SCRATCH) != 0, (in.flags & SWB_PLAN_UNPROTECTED_BOUND) != 0,
+          (in.flags & SWB_PLAN_PRICES) != 0};
 }
 
 HoseSettings readHoseSettings(const swb_hose_options& in, const Options& options) {
@@ -214,7 +215,7 @@ PlanOptions readOptions(const swb_plan_options* options) {
   const swb_plan_options in = readStruct("swb_plan_options", options);
   checkFlags("swb_plan_options", in.flags,
              SWB_PLAN_NODE | SWB_PLAN_STRICT | SWB_PLAN_ONE_WAY_FAILURES | SWB_PLAN_FROM_SCRATCH | SWB_PLAN_SPLIT |
-                 SWB_PLAN_ROUTE_PRIMARIES | SWB_PLAN_UNPROTECTED_BOUND | SWB_PLAN_KEEP_CARRIED);
+                 SWB_PLAN_ROUTE_PRIMARIES | SWB_PLAN_UNPROTECTED_BOUND | SWB_PLAN_KEEP_CARRIED | SWB_PLAN_PRICES);
   Options out;
   switch (in.scheme) {
     case SWB_SCHEME_EKFLR:

@@ -39,6 +39,7 @@ set_target_properties(swb_import PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(swb_import PUBLIC swb_formats_core PRIVATE Boost::headers EXPAT::EXPAT)
 
 add_subdirectory(daemon)
+add_subdirectory(report)
 
 # The solver's headers come from swb_solver, and its code from the library.
 add_library(swb_mps STATIC formats/mps.cpp formats/mps_lines.cpp)
@@ -70,13 +71,14 @@ target_link_libraries(swb_lab PUBLIC swb_formats swb_mock_kernel)
 target_include_directories(swb_lab PRIVATE $<TARGET_PROPERTY:swb_solver,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_executable(switchback_cli
-  cli/admit.cpp cli/common.cpp cli/control.cpp cli/convert.cpp cli/design.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp
-  cli/main.cpp cli/protect.cpp cli/rsvp.cpp cli/show.cpp cli/verify.cpp)
+  cli/admissions.cpp cli/admit.cpp cli/common.cpp cli/compare.cpp cli/completion.cpp cli/control.cpp cli/convert.cpp
+  cli/design.cpp cli/grammar.cpp cli/help.cpp cli/hose.cpp cli/lab.cpp cli/lp.cpp cli/main.cpp cli/man_pages.cpp
+  cli/meter.cpp cli/protect.cpp cli/recipe.cpp cli/report.cpp cli/rsvp.cpp cli/show.cpp cli/verify.cpp)
 set_target_properties(switchback_cli PROPERTIES OUTPUT_NAME switchback)
-target_link_libraries(switchback_cli PRIVATE swb_capture swb_control swb_import swb_lab swb_mps CLI11::CLI11)
+target_link_libraries(switchback_cli PRIVATE swb_capture swb_control swb_import swb_lab swb_mps swb_report CLI11::CLI11)
 target_compile_definitions(switchback_cli PRIVATE SWITCHBACK_VERSION="${PROJECT_VERSION}")
 # It only parses arguments, and optimising CLI11 takes longer than compiling any other file.
-set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(cli/grammar.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 if(SWITCHBACK_TESTS)
   find_package(benchmark REQUIRED)

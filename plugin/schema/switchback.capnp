@@ -70,6 +70,8 @@ struct Node {
   firstLabel @4 :UInt32;  # The router's label block. With labelCount 0 it is the planner's default block.
   labelCount @5 :UInt32;
   address @6 :Text;       # Its router id, such as "192.0.2.1". Only signalling needs addresses.
+  x @7 :Float64 = nan;    # For maps, such as the longitude and latitude. An engine does not keep them.
+  y @8 :Float64 = nan;
 }
 
 struct Link {
@@ -128,6 +130,43 @@ struct Plan {
   hose @5 :HoseRouting;
   vpns @6 :List(PlannedVpn);  # In name order.
   design @7 :Design;
+  prices @8 :Prices;  # On request.
+}
+
+struct Prices {
+  # The duals of the linear programs, when the plan was made: the most that one more Mbit/s in both directions of a link
+  # would gain. A list leaves out the links that would gain nothing, and is absent if the plan has no such problem.
+  revenue @0 :List(Price);  # Of the LSPs, were they split.
+  theta @1 :List(Price);    # Of the hose routing's upper bound.
+  saving @2 :List(Price);   # On the design's cost, were its trees split. Absent if some demand is unplaced.
+  settled @3 :Bool;         # Otherwise a search ended early, and the prices are only a guide.
+
+  struct Price {
+    link @0 :Text;
+    price @1 :Float64;
+  }
+}
+
+struct Loads {
+  # What the verifier counts for a plan. A VPN counts as its worst case, and so does a hose routing, at its theta, if the
+  # plan has nothing else.
+  violation @0 :Text;  # If present, the plan is not valid, and the loads may leave out some of it.
+  failures @1 :List(Text);
+  directions @2 :List(Direction);  # Two for each link that is not skipped.
+  exposed @3 :UInt64;              # As in swb_verdict.
+
+  struct Direction {
+    link @0 :Text;
+    from @1 :Text;
+    capacity @2 :Float64;
+    load @3 :Float64;          # With no failure.
+    downIn @4 :List(UInt32);   # Places in `failures`.
+    changes @5 :List(Change);  # Each other failure in which the load differs.
+  }
+  struct Change {
+    failure @0 :UInt32;
+    load @1 :Float64;
+  }
 }
 
 struct Design {
@@ -236,6 +275,7 @@ struct Requests {
 struct Admissions {
   decisions @0 :List(Decision);  # One for each `add`, in order.
   routing @1 :HoseRouting;      # Absent with the tree policies.
+  events @2 :List(Requests.Event);  # What was asked.
 
   struct Decision {
     name @0 :Text;

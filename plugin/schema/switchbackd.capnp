@@ -106,6 +106,13 @@ struct RouterState {
   version @3 :UInt64;
   digest @4 :UInt64;      # Of the table that it is installing,
   stage @5 :UInt32;       # and the last stage that it has finished. 0 for none.
+  nextHops @6 :List(NextHop);  # As it is configured.
+
+  struct NextHop {
+    link @0 :Text;
+    neighbor @1 :Text;
+    address @2 :Text;  # The neighbour's.
+  }
 }
 
 enum Topic {

@@ -48,25 +48,34 @@ class Cut {
   [[nodiscard]] double bound() const {
     double capacity = 0;
     double loss = 0;
-    double sent = 0;
-    double received = 0;
-    for (const NodeId id : nodes_.ids()) {
-      (nodes_[id].inside ? sent : received) += nodes_[id].inside ? nodes_[id].ingress : nodes_[id].egress;
-      for (const ArcId arc : nodes_[id].inside ? graph_.out(id) : Path()) {
-        if (nodes_[graph_.head(arc)].inside) continue;
-        capacity += arcs_[arc].capacity;
-        loss = std::max(loss, arcs_[arc].loss);
-      }
-    }
-    return std::min(sent, received) > 0 ? (capacity - loss) / std::min(sent, received) : kInfinity;
+    forEachArc([&](ArcId arc) {
+      capacity += arcs_[arc].capacity;
+      loss = std::max(loss, arcs_[arc].loss);
+    });
+    const double crossing = traffic();
+    return crossing > 0 ? (capacity - loss) / crossing : kInfinity;
   }
 
-  /// Takes in the most promising node until all are inside, and returns the least bound on the way.
-  double grow(NodeId start) {
-    double best = kInfinity;
+  /// The widest links share the loss.
+  void price(LinkPrices& prices) const {
+    double loss = 0;
+    forEachArc([&](ArcId arc) { loss = std::max(loss, arcs_[arc].loss); });
+    const auto widest = [&](ArcId arc) { return loss > 0 && arcs_[arc].loss == loss; };
+    double sharing = 0;
+    forEachArc([&](ArcId arc) { sharing += widest(arc) ? 1 : 0; });
+    const double crossing = traffic();
+    prices.assign(graph_.arcCount() / 2, 0);
+    forEachArc([&](ArcId arc) { prices[linkOf(arc)] = (widest(arc) ? 1 - 1 / sharing : 1) / crossing; });
+  }
+
+  /// Takes in the most promising node until all are inside, and lowers `best` to the least bound on the way.
+  void grow(NodeId start, double& best, LinkPrices* prices) {
     for (NodeId next = start; next != NodeId::none;) {
       flip(next);
-      best = std::min(best, bound());
+      if (const double now = bound(); now < best) {
+        best = now;
+        if (prices != nullptr) price(*prices);
+      }
       next = NodeId::none;
       double least = kInfinity;
       for (const NodeId id : nodes_.ids()) {
@@ -79,10 +88,25 @@ class Cut {
     for (const NodeId id : nodes_.ids()) {
       if (nodes_[id].inside) flip(id);
     }
-    return best;
   }
 
  private:
+  template <class Visit>
+  void forEachArc(const Visit& visit) const {
+    for (const NodeId id : nodes_.ids()) {
+      for (const ArcId arc : nodes_[id].inside ? graph_.out(id) : Path()) {
+        if (!nodes_[graph_.head(arc)].inside) visit(arc);
+      }
+    }
+  }
+
+  [[nodiscard]] double traffic() const {
+    double sent = 0;
+    double received = 0;
+    for (const Node& node : nodes_) (node.inside ? sent : received) += node.inside ? node.ingress : node.egress;
+    return std::min(sent, received);
+  }
+
   struct Node {
     double ingress = 0;
     double egress = 0;
@@ -104,12 +128,12 @@ class Cut {
 
 }  // namespace
 
-double cutBound(Memory& memory, const HoseProblem& problem) {
+double cutBound(Memory& memory, const HoseProblem& problem, LinkPrices* prices) {
   const std::size_t nodes = problem.topology().nodes().size();
   Cut cut(memory, problem);
   double bound = kInfinity;
   const std::size_t starts = std::min(problem.sites().size(), 1 + kMostWork / (nodes * nodes));
-  for (const Site& site : problem.sites().first(starts)) bound = std::min(bound, cut.grow(site.node));
+  for (const Site& site : problem.sites().first(starts)) cut.grow(site.node, bound, prices);
   return bound;
 }
 

@@ -25,22 +25,26 @@ double pairBound(const HoseProblem& problem, const Flows& flows) {
   return bound;
 }
 
-void search(Memory& memory, const HoseProblem& problem, const HoseOptions& options, GrowingLp& lp, Crew& crew,
-            Progress& progress, HoseIncumbent& best) {
+/// Returns theta as it was before any thinning.
+double search(Memory& memory, const HoseProblem& problem, const HoseOptions& options, GrowingLp& lp, Crew& crew,
+              Progress& progress, HoseIncumbent& best) {
   const bool thins = options.maxPaths != 0 && options.method == HoseMethod::best;
   const double middle = thins ? 1 - kThinning : 1;
   HoseSearch search(memory, problem, lp, crew, best);
   Stage closing(progress, 0, middle, middle);
   search.close(options.method == HoseMethod::exact ? kExactGap : options.gap, closing);
+  const double unthinned = best.theta;
   Stage thinning(progress, middle, 1, 1);
   if (thins) search.thin(options.maxPaths, thinning);
+  return unthinned;
 }
 
 }  // namespace
 
 HoseRouting planHose(Memory& memory, Memory& scratch, const HoseProblem& problem, const HoseOptions& options,
-                     const HoseRouting* previous, Crew& crew, Progress& progress) {
+                     const HoseRouting* previous, Crew& crew, Progress& progress, PlanPrices* prices) {
   HoseIncumbent best{previous != nullptr ? flowsOf(scratch, problem, *previous) : Flows(scratch, problem)};
+  if (prices != nullptr) best.prices = &prices->theta;
   Appraiser appraiser(scratch, problem, crew);
   HosePricing(scratch, problem, crew).complete(best.flows);
   // A cut counts the traffic of pairs that have no path, which theta leaves out.
@@ -49,19 +53,21 @@ HoseRouting planHose(Memory& memory, Memory& scratch, const HoseProblem& problem
     whole = whole && !(best.flows.pairs[i].empty() && standsForItself(problem, problem.pairs()[i]));
   }
   if (appraiser.theta(best.flows) == 0) return routingOf(memory, problem, best.flows);
-  if (whole) best.bound = cutBound(scratch, problem);
+  if (whole) best.bound = cutBound(scratch, problem, best.prices);
 
+  double unthinned = 0;
   if (options.method == HoseMethod::best) {
     FirstOrderLp lp(scratch, crew);
-    search(scratch, problem, options, lp, crew, progress, best);
+    unthinned = search(scratch, problem, options, lp, crew, progress, best);
   } else if (options.method == HoseMethod::exact) {
     SimplexLp lp(scratch);
-    search(scratch, problem, options, lp, crew, progress, best);
+    unthinned = search(scratch, problem, options, lp, crew, progress, best);
   } else {
     Stage timed(progress, 0, 1, 1);
     best.flows = options.method == HoseMethod::shortest ? planShortest(scratch, problem, crew)
                                                         : planInTwoStages(scratch, problem, options, crew, timed);
   }
+  if (prices != nullptr) prices->settled = prices->settled && unthinned >= best.bound * (1 - options.gap);
   if (options.maxPaths != 0) roundFlows(best.flows, options.maxPaths);
 
   HoseRouting routing = routingOf(memory, problem, best.flows);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rsvp-te/hose/problem.h"
+#include "rsvp-te/model/link_prices.h"
 #include "solver-lite/crew.h"
 #include "solver-lite/progress.h"
 
@@ -10,6 +11,6 @@ namespace swb {
 /// they are valid. It starts from what still serves of `previous`, whose lost arcs and nodes are `none`.
 /// The result is in `memory`, and all else in `scratch`.
 HoseRouting planHose(Memory& memory, Memory& scratch, const HoseProblem& problem, const HoseOptions& options,
-                     const HoseRouting* previous, Crew& crew, Progress& progress);
+                     const HoseRouting* previous, Crew& crew, Progress& progress, PlanPrices* prices = nullptr);
 
 }  // namespace swb

@@ -54,6 +54,19 @@ void HoseSearch::consider(std::size_t most) {
   std::swap(best_.flows, flows_);
 }
 
+void HoseSearch::lowerBound(double bound) {
+  if (!(bound < best_.bound)) return;
+  best_.bound = bound;
+  if (best_.prices == nullptr) return;
+  // The bound is the price of all capacity. In a symmetric problem, one arc has the price of both.
+  IdVec<ArcId, double> arcs(problem_.arcCount(), 0, best_.prices->get_allocator().memory());
+  master_.sumPrices(arcs);
+  double all = 0;
+  for (const ArcId arc : arcs.ids()) all += arcs[arc] * problem_.capacities()[arc];
+  best_.prices->assign(problem_.topology().links().size(), 0);
+  for (const ArcId arc : arcs.ids()) (*best_.prices)[linkOf(arc)] += all > 0 ? arcs[arc] * bound / all : 0;
+}
+
 bool HoseSearch::close(double gap, Progress& progress, double mostSteps) {
   const auto left = [&] { return 1 - best_.theta / best_.bound; };
   double mark = 1;
@@ -68,7 +81,7 @@ bool HoseSearch::close(double gap, Progress& progress, double mostSteps) {
     if (left() <= gap) break;
     master_.dropIdle(kIdleRounds);
     const HosePricing::Result result = pricing_.run(master_);
-    best_.bound = std::min(best_.bound, result.bound);
+    lowerBound(result.bound);
     if (result.bound * (1 - gap) <= master_.theta() && left() > gap) consider(0);
     // While new paths keep coming, precision would be wasted.
     const double growth = (result.bound < 1.1 * master_.theta() ? 0.1 : 0) + (round > 64 ? 0.03 : 0);

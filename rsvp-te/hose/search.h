@@ -3,6 +3,7 @@
 #pragma once
 
 #include "rsvp-te/hose/pricing.h"
+#include "rsvp-te/model/link_prices.h"
 
 namespace swb {
 
@@ -11,6 +12,7 @@ struct HoseIncumbent {
   Flows flows;
   double theta = 0;
   double bound = kInfinity;
+  LinkPrices* prices = nullptr;  // if they are wanted: those that prove the bound
 };
 
 class HoseSearch {
@@ -28,6 +30,7 @@ class HoseSearch {
  private:
   /// Returns a guess at the optimum.
   double start();
+  void lowerBound(double bound);
   bool thinPaths(std::size_t most, Progress& progress);
   /// Drops paths as HoseMaster::keepWidest does, lets the flows settle, and adds better paths.
   bool narrow(std::size_t most, double share, Progress& progress);

@@ -43,6 +43,7 @@ struct Strategy {
   unsigned effort = kUsualEffort;  // each step above 2 allows four times the work
   bool fromScratch = false;
   bool unprotectedBound = false;
+  bool pricesLinks = false;
 };
 
 }  // namespace swb

@@ -14,6 +14,7 @@ DesignReplan::DesignReplan(Memory& scratch, Plan& plan, const std::optional<Desi
       options_(options),
       brief_(std::move(brief)),
       effort_(strategy.effort),
+      pricesLinks_(strategy.pricesLinks),
       bindings_(scratch) {
   if (!options) return;
   bindings_.assign(brief_->demands.size(), Label::none);
@@ -51,9 +52,15 @@ void DesignReplan::run(Progress& progress) {
   if (!options_) return;
   Plan::Books& books = *plan_.books_;
   Memory& pool = plan_.pool_;
-  const DesignTask task{
-      plan_.topology(), books.failures, plan_.options(), *brief_, *options_, effort_, earlier_ ? &*earlier_ : nullptr,
-      sameTask_};
+  const DesignTask task{plan_.topology(),
+                        books.failures,
+                        plan_.options(),
+                        *brief_,
+                        *options_,
+                        effort_,
+                        earlier_ ? &*earlier_ : nullptr,
+                        sameTask_,
+                        pricesLinks_ ? &plan_.prices_ : nullptr};
   Timed timed(progress, options_->timeLimit);
   Design design = makeDesign(pool, scratch_, task, books.ledger, timed);
 

@@ -23,6 +23,7 @@ class DesignReplan {
   std::optional<DesignOptions> options_;
   SharedBrief brief_;
   unsigned effort_;
+  bool pricesLinks_;
   std::optional<Design> earlier_;
   bool sameTask_ = false;
   Vec<Label> bindings_;  // by demand

@@ -65,6 +65,8 @@ class Plan {
   /// If it was asked for, and until a single LSP is added or removed.
   [[nodiscard]] std::optional<double> unprotectedBound() const { return bounds_.unprotected; }
   [[nodiscard]] const Bounds& bounds() const { return bounds_; }
+  /// As they were when the plan was made.
+  [[nodiscard]] const PlanPrices& prices() const { return prices_; }
   [[nodiscard]] const IdVec<ArcId, Forecast>& forecast() const { return std::as_const(books_->protector).forecast(); }
   [[nodiscard]] const Outages& outages() const { return books_->verifier.outages(); }
   /// Adds to `text` why an LSP of this plan is rejected.
@@ -131,6 +133,7 @@ class Plan {
   Map<PrefixKey, const Lsp*> prefixes_;  // of carried LSPs
   Demand demand_;
   Bounds bounds_;
+  PlanPrices prices_{pool_};
   Owned<HosePlan> hose_;
   Owned<HoseLabels> hoseLabels_;
   Owned<TreePlan> trees_;

@@ -14,7 +14,7 @@ Replan::Replan(Memory& memory, SharedTopology topology, const Settings& settings
                const LspChanges& changes)
     : scratch_(memory),
       plan_(makeOwned<Plan>(memory, memory, std::move(topology), settings.plan, old)),
-      vpns_(scratch_, *plan_, settings.hose, settings.hoses, old, settings.strategy.fromScratch),
+      vpns_(scratch_, *plan_, settings.hose, settings.hoses, old, settings.strategy),
       design_(scratch_, *plan_, settings.design, settings.brief, old, settings.strategy),
       strategy_(settings.strategy),
       spareLsps_(settings.spareLsps),
@@ -54,7 +54,8 @@ Owned<Plan> Replan::run(Crew& crew, Progress& progress, PlanSummary& summary) {
   Stage second(progress, routing / all, designing / all);
   design_.run(second);
   Stage third(progress, designing / all, 1);
-  Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, third);
+  Bounds bounds = planAll(scratch_, plan_->books_->protector, candidates_, strategy_, third,
+                          strategy_.pricesLinks ? &plan_->prices_ : nullptr);
   vpns_.finish(summary.weakenedVpns, third);
   bounds.upper += unclaimed;
   if (bounds.unprotected) *bounds.unprotected += unclaimed;

@@ -6,10 +6,11 @@
 namespace swb {
 
 VpnReplan::VpnReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettings>& settings, const Hoses* hoses,
-                     const Plan* old, bool fromScratch)
+                     const Plan* old, const Strategy& strategy)
     : scratch_(scratch),
       plan_(plan),
       settings_(settings),
+      pricesLinks_(strategy.pricesLinks),
       sites_(scratch),
       labels_(scratch),
       before_(scratch),
@@ -24,17 +25,17 @@ VpnReplan::VpnReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettin
   if (settings && !plansRouting()) copyTrees(*old);
   // The binding labels stay, but the trees are chosen afresh.
   for (const Owned<PlacedTree>& past : past_) {
-    if (past && fromScratch) past->sites.clear();
+    if (past && strategy.fromScratch) past->sites.clear();
   }
   if (!plansRouting() || old->hose() == nullptr) return;
   copyRouting(*old);
   const auto model = [](const Options& options) {
     return std::tuple(options.maxHops, options.nodeFailures, options.oneWayFailures, options.strict);
   };
-  unchanged_ = !fromScratch && old->hoseFinished_ && old->hose()->options() == settings->options &&
-               model(old->options()) == model(plan.options()) && old->topology() == plan.topology() &&
-               std::ranges::equal(old->hose()->sites(), sites_);
-  if (fromScratch) previous_.reset();
+  unchanged_ = !strategy.fromScratch && !pricesLinks_ && old->hoseFinished_ &&
+               old->hose()->options() == settings->options && model(old->options()) == model(plan.options()) &&
+               old->topology() == plan.topology() && std::ranges::equal(old->hose()->sites(), sites_);
+  if (strategy.fromScratch) previous_.reset();
 }
 
 void VpnReplan::copyTrees(const Plan& old) {
@@ -92,9 +93,10 @@ void VpnReplan::begin(Crew& crew, Progress& progress) {
   }
   const HoseProblem problem(scratch_, plan_.topology(), books.failures, plan_.options(), settings_->options.unprotected,
                             sites_);
-  HoseRouting routing = unchanged_ ? std::move(*previous_)
-                                   : planHose(pool, scratch_, problem, settings_->options,
-                                              previous_ ? &*previous_ : nullptr, crew, progress);
+  HoseRouting routing = unchanged_
+                            ? std::move(*previous_)
+                            : planHose(pool, scratch_, problem, settings_->options, previous_ ? &*previous_ : nullptr,
+                                       crew, progress, pricesLinks_ ? &plan_.prices_ : nullptr);
   previous_.reset();
   plan_.hoseFinished_ = unchanged_ || (progress.report(1) && progress.timeUsed() < 1);
   plan_.hose_ =

@@ -15,7 +15,7 @@ class VpnReplan {
  public:
   /// Takes its snapshot of `hoses` and `old`. Without `settings` the plan gets no routing, and every VPN is dropped.
   VpnReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettings>& settings, const Hoses* hoses,
-            const Plan* old, bool fromScratch);
+            const Plan* old, const Strategy& strategy);
 
   [[nodiscard]] bool plansRouting() const { return settings_ && !usesTrees(settings_->policy); }
   /// On an empty ledger: plans the routing, and places the VPNs that were admitted.
@@ -36,6 +36,7 @@ class VpnReplan {
   Memory& scratch_;
   Plan& plan_;
   std::optional<HoseSettings> settings_;
+  bool pricesLinks_;
   Vec<Site> sites_;
   std::optional<HoseRouting> previous_;
   bool unchanged_ = false;  // the previous routing is the answer

@@ -45,11 +45,12 @@ class Phases final : public Progress {
 
 class Planner {
  public:
-  Planner(Roster& roster, const Strategy& strategy, Progress& progress)
+  Planner(Roster& roster, const Strategy& strategy, Progress& progress, PlanPrices* prices)
       : roster_(roster),
         protector_(roster.protector()),
         strategy_(strategy),
         phases_(progress),
+        prices_(prices),
         scale_(std::uint64_t{1} << 2 * (std::max(strategy.effort, 2U) - 2)),
         ranks_(roster.turns().size(), 0, roster.memory()) {}
 
@@ -61,10 +62,35 @@ class Planner {
     } else {
       planAsPublished();
     }
+    if (prices_ != nullptr) priceLinks();
     return bounds_;
   }
 
  private:
+  /// It changes no outcome.
+  void priceLinks() {
+    if (std::ranges::all_of(roster_.turns(), &Turn::whole)) {
+      prices_->revenue.assign(protector_.topology().links().size(), 0);
+    } else if (prices_->revenue.empty()) {
+      Relaxation relaxation(roster_, Relaxation::Kind::anyPrimaries);
+      Steady steady(phases_, 1);
+      relaxation.solve(kLeastWork * scale_, steady);
+      readPrices(relaxation);
+    }
+  }
+
+  void readPrices(Relaxation& relaxation) {
+    const Master& master = relaxation.master();
+    prices_->settled = prices_->settled && relaxation.converged();
+    prices_->revenue.assign(protector_.topology().links().size(), 0);
+    for (const ArcId arc : protector_.topology().graph().arcs())
+      prices_->revenue[linkOf(arc)] += master.toRevenue(relaxation.prices().working(arc)) / master.unit() * 1e6;
+  }
+
+  [[nodiscard]] bool allPinned() const {
+    return std::ranges::all_of(roster_.turns(), [&](const Turn& turn) { return protector_.pinned(turn.demand()); });
+  }
+
   void fallBack() {
     if (!strategy_.fromScratch) return;
     roster_.clear();
@@ -112,8 +138,7 @@ class Planner {
 
   /// Where primaries may move, the LP that guided the plan proves little or nothing.
   void boundFreePrimaries(std::uint64_t work) {
-    const auto pinned = [&](const Turn& turn) { return protector_.pinned(turn.demand()); };
-    if (phases_.stopped() || optimal() || std::ranges::all_of(roster_.turns(), pinned)) return;
+    if (phases_.stopped() || optimal() || allPinned()) return;
     const auto tighten = [&](Relaxation::Kind kind, double done) {
       Relaxation relaxation(roster_, kind);
       relaxation.solve(std::min(work, kLeastWork * scale_ / 2) / 2, phases_.upTo(done));
@@ -133,6 +158,7 @@ class Planner {
                                                                        : Relaxation::Kind::presentPrimaries);
     const bool finished = relaxation.solve(limited ? work / 2 : work, phases_.upTo(limited ? 0.4 : 0.7));
     bounds_.upper = std::min(bounds_.upper, relaxation.bound());
+    if (prices_ != nullptr && (protector_.options().routePrimaries || allPinned())) readPrices(relaxation);
     if (!finished || (limited && !limitBypasses(roster_, relaxation, work, phases_.upTo(0.7)))) return;
 
     const Vec<Vec<Route>> proposals = proposeRoutes(roster_, relaxation.master());
@@ -175,6 +201,7 @@ class Planner {
   Protector& protector_;
   Strategy strategy_;
   Phases phases_;
+  PlanPrices* prices_;
   std::uint64_t scale_;
   Vec<double> ranks_;
   Bounds bounds_;
@@ -183,9 +210,9 @@ class Planner {
 }  // namespace
 
 Bounds planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, const Strategy& strategy,
-               Progress& progress) {
+               Progress& progress, PlanPrices* prices) {
   Roster roster(memory, protector, candidates);
-  return Planner(roster, strategy, progress).run();
+  return Planner(roster, strategy, progress, candidates.empty() ? nullptr : prices).run();
 }
 
 }  // namespace swb

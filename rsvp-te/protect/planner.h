@@ -1,5 +1,6 @@
 #pragma once
 
+#include "rsvp-te/model/link_prices.h"
 #include "rsvp-te/protect/protector.h"
 #include "solver-lite/progress.h"
 
@@ -20,6 +21,6 @@ struct Bounds {
 /// Those with previous routes come first and move as little as they can, unless planning is from scratch.
 /// If the job is told to stop before it has a plan, they are placed that way all the same.
 Bounds planAll(Memory& memory, Protector& protector, std::span<Candidate> candidates, const Strategy& strategy,
-               Progress& progress);
+               Progress& progress, PlanPrices* prices = nullptr);
 
 }  // namespace swb

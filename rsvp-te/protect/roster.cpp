@@ -17,6 +17,8 @@ Bandwidth totalOf(std::span<const Route> routes) {
 
 }  // namespace
 
+bool Turn::whole() const { return carried() && totalOf(outcome().routes) == demand().bandwidth; }
+
 double Turn::revenue() const {
   if (!carried()) return 0;
   const Bandwidth rate = totalOf(outcome().routes);
@@ -99,7 +101,7 @@ void Roster::placeCarried() {
   }
   // With split, an LSP that is carried in part may now fit whole.
   for (const Turn& turn : turns_) {
-    if (!turn.carried() || totalOf(turn.outcome().routes) == turn.demand().bandwidth) continue;
+    if (!turn.carried() || turn.whole()) continue;
     protector_.suspend(turn.outcome().routes);
     Outcome grown(turn.outcome().routes.get_allocator().memory());
     if (protector_.admit(turn.demand(), turn.outcome().routes.data(), grown)) {

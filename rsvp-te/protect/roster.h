@@ -14,6 +14,7 @@ struct Turn {
   [[nodiscard]] Outcome& outcome() const { return *candidate->outcome; }
   [[nodiscard]] bool carried() const { return !outcome().rejection; }
   [[nodiscard]] Path path() const { return found.empty() ? Path(demand().path) : Path(found); }
+  [[nodiscard]] bool whole() const;
   [[nodiscard]] double revenue() const;
 };
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "rsvp-te/sink_trees/master.h"
 #include "rsvp-te/sink_trees/mcsta.h"
 #include "rsvp-te/sink_trees/protection.h"
 #include "rsvp-te/sink_trees/search.h"
@@ -60,6 +61,7 @@ class Designer {
     } else {
       design_.status = isSettled() ? Status::optimal : Status::feasible;
     }
+    if (task_.prices != nullptr && design_.unplaced.empty()) priceLinks(*task_.prices);
     return std::move(design_);
   }
 
@@ -137,6 +139,22 @@ class Designer {
       if (source_.restrict(group, asked == 0 ? kUsualCandidates : asked, layout_.tree(group)))
         design_.overCandidates = true;
     }
+  }
+
+  /// Where demands are unplaced, the duals would only measure the LP's penalty for that.
+  void priceLinks(PlanPrices& prices) {
+    DesignMaster master(problem_, source_, layout_);
+    Steady steady(progress_, 1);
+    const auto limit = source_.work() + static_cast<std::uint64_t>(work_);
+    std::optional<DesignMaster::Round> round = master.price(steady);
+    for (bool more = round.has_value(); more;) {
+      round = master.solve({static_cast<std::uint64_t>(work_), &steady}) ? master.price(steady) : std::nullopt;
+      more = round && round->added && source_.work() + master.work() < limit;
+    }
+    prices.settled = prices.settled && round && !round->added;
+    prices.saving.assign(topology_.links().size(), 0);
+    for (const ArcId arc : limits_.ids())
+      prices.saving[linkOf(arc)] += master.priceOf(arc) * topology_.link(arc).utilization;
   }
 
   void report(std::size_t index) {

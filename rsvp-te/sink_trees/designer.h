@@ -3,6 +3,7 @@
 
 #include "rsvp-te/ledger/ledger.h"
 #include "rsvp-te/model/design.h"
+#include "rsvp-te/model/link_prices.h"
 #include "solver-lite/progress.h"
 
 namespace swb {
@@ -18,6 +19,7 @@ struct DesignTask {
   const Design* earlier = nullptr;
   /// It was a finished answer to this same task, given its limits.
   bool sameTask = false;
+  PlanPrices* prices = nullptr;  // if they are wanted
 };
 
 /// Designs within the ledger's room, and reserves in it. The result is in `memory`.

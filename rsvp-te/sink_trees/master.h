@@ -33,6 +33,10 @@ class DesignMaster {
   /// Returns false if it was stopped.
   bool solve(const LpLimits& limits);
   [[nodiscard]] double objective() const { return lp_.objective(); }
+  /// What a Mbit/s more of the arc's limit would save, at the last prices.
+  [[nodiscard]] double priceOf(ArcId arc) const {
+    return rates_[raw(rowOf(arc, Group::kEveryPeriod))] - problem_.topology().link(arc).cost;
+  }
   /// Drops the columns that have long been idle.
   void tidy();
 

@@ -63,6 +63,11 @@ class Verifier {
   void addLoad(ArcId arc, std::size_t outage, std::int64_t amount) {
     count(changes_[raw(arc) * outages_.size() + outage], amount);
   }
+  [[nodiscard]] Bandwidth load(ArcId arc) const { return Bandwidth(normal_[arc]); }
+  /// It means nothing in an outage that takes the arc down.
+  [[nodiscard]] Bandwidth load(ArcId arc, std::size_t outage) const {
+    return Bandwidth(normal_[arc] + changesOn(arc)[outage]);
+  }
   /// Whether no link is ever overloaded. It allocates nothing.
   [[nodiscard]] bool fits() const;
   bool checkPath(const Demand& demand, Path path, NodeId from, NodeId to, Text& violation);

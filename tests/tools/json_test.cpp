@@ -53,7 +53,7 @@ std::string toJson(capnp::DynamicStruct::Reader value) {
 }
 
 std::string rewritten(const std::string& planJson) {
-  FlatMessage message = readResult({"plan.json", planJson}).message;
+  FlatMessage message = readResult(JsonDocument({"plan.json", planJson})).message;
   return toJson(MessageView<schema::Plan>(message.bytes()).root());
 }
 
@@ -203,7 +203,8 @@ TEST(JsonWriter, DoublesRoundTripInTheirShortestForm) {
   auto routes = message.initRoot<schema::Plan>().initLsps(1)[0].initRoutes(2000);
   std::mt19937_64 random(1);
   for (auto route : routes) route.setBandwidth(std::bit_cast<double>(random() % 0x7FF0000000000000));
-  FlatMessage copy = readResult({"plan.json", toJson(message.getRoot<schema::Plan>().asReader())}).message;
+  FlatMessage copy =
+      readResult(JsonDocument({"plan.json", toJson(message.getRoot<schema::Plan>().asReader())})).message;
   const MessageView<schema::Plan> plan(copy.bytes());
   for (unsigned i = 0; i < routes.size(); ++i) {
     EXPECT_EQ(plan.root().getLsps()[0].getRoutes()[i].getBandwidth(), routes[i].getBandwidth());

@@ -1,4 +1,4 @@
-// What each command takes. Only main.cpp sees CLI11, which is slow to compile.
+// What each command takes. Only grammar.cpp sees CLI11, which is slow to compile.
 #pragma once
 
 #include <optional>
@@ -12,6 +12,11 @@ namespace swb::tools {
 
 enum class ExitStatus { Done = 0, Violation = 1, BadInput = 2 };
 
+struct Manner {
+  bool json = false;
+  bool progress = false;  ///< Also if standard error is no terminal.
+};
+
 struct NetworkArguments {
   std::string network;
   std::vector<std::string> with;
@@ -21,17 +26,22 @@ struct NetworkArguments {
 };
 
 /// Shared by the commands that plan.
-struct PlanArguments : NetworkArguments {
+struct PlanArguments : NetworkArguments, Manner {
   swb_plan_options options = switchback::make<swb_plan_options>();
   swb_hose_options hose = switchback::make<swb_hose_options>();
   swb_design_options design = switchback::make<swb_design_options>();
   std::string requests;
-  bool json = false;
 
   /// It refers to this object.
   [[nodiscard]] swb_plan_options withHose() const {
     swb_plan_options all = options;
     all.hose = &hose;
+    return all;
+  }
+  /// Theta does not depend on the LSPs, so they get the least effort.
+  [[nodiscard]] swb_plan_options withHoseAlone() const {
+    swb_plan_options all = withHose();
+    all.effort = 1;
     return all;
   }
   [[nodiscard]] swb_plan_options withDesign() const {
@@ -73,10 +83,12 @@ ExitStatus runHose(const PlanArguments& arguments, Output& out);
 ExitStatus runAdmit(const PlanArguments& arguments, Output& out);
 ExitStatus runDesign(const PlanArguments& arguments, Output& out);
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& result, Output& out);
+ExitStatus runCompare(const PlanArguments& arguments, const std::vector<std::string>& choices, Output& out);
+ExitStatus runReport(const PlanArguments& arguments, const std::string& result, const std::string& page, Output& out);
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, const SignallingArguments& rsvp,
                   Output& out);
 ExitStatus runRsvpDecode(const std::string& path, bool json, Output& out);
-ExitStatus runLp(const std::string& path, bool json, Output& out);
+ExitStatus runLp(const std::string& path, const Manner& manner, Output& out);
 ExitStatus runShow(const ControlArguments& arguments, Output& out);
 ExitStatus runTell(const ControlArguments& arguments, Output& out);
 

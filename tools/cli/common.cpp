@@ -1,9 +1,9 @@
 #include "tools/cli/common.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <cstdio>
+#include <set>
 
 #include "tools/formats/input_error.h"
 #include "tools/formats/output.h"
@@ -13,6 +13,7 @@
 namespace swb::tools {
 
 void complain(std::string_view severity, std::string_view text) {
+  clearMeter();
   // If standard error fails too, there is nowhere left to say so.
   std::fputs(fmt::format("switchback: {}: {}\n", severity, printable(text)).c_str(), stderr);
 }
@@ -49,21 +50,19 @@ switchback::Engine engineFor(const NetworkFile& network, bool withWorker) {
   config.flags = withWorker ? 0 : SWB_CONFIG_NO_WORKER;
   // Errors arrive as exceptions.
   config.log = [](void*, int32_t level, const char* text) {
-    if (level == SWB_LOG_WARNING) complain("warning", text);
+    // One command may plan several times.
+    static std::set<std::string> said;
+    if (level == SWB_LOG_WARNING && said.insert(text).second) warn(text);
   };
   switchback::Engine engine(config);
   network.describeTo(engine);
   return engine;
 }
 
-swb_event planWithProgress(switchback::Engine& engine, const swb_plan_options& options) {
-  const bool shown = isatty(STDERR_FILENO) != 0;
-  // The cursor goes back, so that whatever comes next covers the line.
-  const swb_event plan = engine.plan(options, [&](const swb_event& event) {
-    if (shown && event.type == SWB_EVENT_PROGRESS) std::fprintf(stderr, "Planning: %2.0f%%\r", 100 * event.progress);
-  });
-  if (shown) std::fputs("              \r", stderr);
-  return plan;
+Planned makePlan(switchback::Engine& engine, const swb_plan_options& options, const PlanArguments& arguments) {
+  const Planned planned = planWithMeter(engine, options, {"Planning", arguments.progress});
+  if (planned.interrupted) warn("interrupted: this is the best plan so far, and it is valid");
+  return planned;
 }
 
 std::string counted(uint64_t count, std::string_view noun) {

@@ -8,6 +8,7 @@
 #include <switchback/switchback.hpp>
 
 #include "tools/cli/commands.h"
+#include "tools/cli/meter.h"
 #include "tools/formats/network_file.h"
 #include "tools/formats/output.h"
 
@@ -29,8 +30,8 @@ NetworkFile readNetwork(const NetworkArguments& arguments);
 /// An engine that knows the network.
 switchback::Engine engineFor(const NetworkFile& network, bool withWorker = false);
 
-/// Plans, and shows how far it is if standard error is a terminal.
-swb_event planWithProgress(switchback::Engine& engine, const swb_plan_options& options);
+/// Warns if it was interrupted.
+Planned makePlan(switchback::Engine& engine, const swb_plan_options& options, const PlanArguments& arguments);
 
 /// "1 link", "2 links".
 std::string counted(uint64_t count, std::string_view noun);

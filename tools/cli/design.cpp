@@ -2,8 +2,8 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/common.h"
+#include "tools/cli/recipe.h"
 #include "tools/formats/input_error.h"
-#include "tools/formats/json_writer.h"
 
 namespace swb::tools {
 namespace {
@@ -41,13 +41,13 @@ void printSummary(Design::Reader design, Output& out) {
 
 ExitStatus runDesign(const PlanArguments& arguments, Output& out) {
   switchback::Engine engine = engineFor(readNetwork(arguments), true);
-  planWithProgress(engine, arguments.withDesign());
+  const bool interrupted = makePlan(engine, arguments.withDesign(), arguments).interrupted;
   const switchback::Message message = engine.exportPlan();
   const MessageView<switchback::schema::Plan> plan(message.bytes());
   const auto design = plan.root().getDesign();
   if (design.getTrees().size() + design.getUnplaced().size() == 0)
     throw InputError(arguments.network, R"(it has no "vpns" with demands)");
-  arguments.json ? writeJson(design, out) : printSummary(design, out);
+  arguments.json ? printResult(design, arguments, interrupted, out) : printSummary(design, out);
   return ExitStatus::Done;
 }
 

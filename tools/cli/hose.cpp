@@ -5,8 +5,8 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/common.h"
+#include "tools/cli/recipe.h"
 #include "tools/formats/input_error.h"
-#include "tools/formats/json_writer.h"
 
 namespace swb::tools {
 namespace {
@@ -41,9 +41,8 @@ void printSummary(schema::HoseRouting::Reader routing, Output& out) {
 
 ExitStatus runHose(const PlanArguments& arguments, Output& out) {
   switchback::Engine engine = engineFor(readNetwork(arguments), true);
-  swb_plan_options options = arguments.withHose();
-  options.effort = 1;  // theta does not depend on the LSPs
-  planWithProgress(engine, options);
+  const swb_plan_options options = arguments.withHoseAlone();
+  const bool interrupted = makePlan(engine, options, arguments).interrupted;
   const switchback::Message message = engine.exportPlan();
   const MessageView<schema::Plan> plan(message.bytes());
   const auto routing = plan.root().getHose();
@@ -54,7 +53,7 @@ ExitStatus runHose(const PlanArguments& arguments, Output& out) {
                                                     (options.flags & SWB_PLAN_STRICT) != 0 ? " and detours" : "",
                                                     view(pair.getFrom()), view(pair.getTo())));
   }
-  arguments.json ? writeJson(routing, out) : printSummary(routing, out);
+  arguments.json ? printResult(routing, arguments, interrupted, out) : printSummary(routing, out);
   return ExitStatus::Done;
 }
 

@@ -170,6 +170,14 @@ std::optional<Signalling> signallingOf(const SignallingArguments& rsvp, std::opt
                     }};
 }
 
+LabReport runWithMeter(Lab& lab, bool forced) {
+  Meter meter("Trying failures", forced);
+  lab.fabric().onFailure = [&, tried = 0.0]() mutable { meter.show(tried++ / static_cast<double>(lab.runLength())); };
+  LabReport report = lab.run();
+  lab.fabric().onFailure = nullptr;
+  return report;
+}
+
 }  // namespace
 
 ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, const SignallingArguments& rsvp,
@@ -182,7 +190,8 @@ ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, c
   if (!arguments.requests.empty()) requests.emplace(readInput(arguments.requests), warn);
   // Only now, so that bad input leaves an earlier capture alone.
   if (rsvp.capture) capture.emplace(*rsvp.capture);
-  const LabReport setup = lab.deploy(arguments.options);
+  const LabReport setup =
+      Meter::during("Planning and installing", arguments.progress, [&] { return lab.deploy(arguments.options); });
   if (requests) {
     for (const RequestsFile::Event& event : requests->events()) requests->apply(event, lab.planner());
     lab.deploy(arguments.options);
@@ -194,7 +203,7 @@ ExitStatus runLab(const PlanArguments& arguments, const TraceArguments& trace, c
     return result.loss.empty() || result.expected ? ExitStatus::Done : ExitStatus::Violation;
   }
   // Failures would only repeat what went wrong in the setup.
-  LabReport report = setup.faults == 0 ? lab.run() : setup;
+  LabReport report = setup.faults == 0 ? runWithMeter(lab, arguments.progress) : setup;
   std::optional<SignallingFigures> figures;
   if (rsvp.on) {
     lab.tearDown(report);

@@ -56,12 +56,12 @@ void printVerdict(const MpsModel& model, const Lp& lp, LpStatus status, Output& 
 
 }  // namespace
 
-ExitStatus runLp(const std::string& path, bool json, Output& out) {
+ExitStatus runLp(const std::string& path, const Manner& manner, Output& out) {
   const MpsModel model = readMps(readInput(path));
   warnAbout(model);
   Lp lp = model.toLp(*std::pmr::new_delete_resource());
-  const LpStatus status = lp.solve();
-  (json ? printVerdictJson : printVerdict)(model, lp, status, out);
+  const LpStatus status = Meter::during("Solving", manner.progress, [&] { return lp.solve(); });
+  (manner.json ? printVerdictJson : printVerdict)(model, lp, status, out);
   return status == LpStatus::NumericalTrouble ? ExitStatus::Violation : ExitStatus::Done;
 }
 

@@ -6,7 +6,7 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/common.h"
-#include "tools/formats/json_writer.h"
+#include "tools/cli/recipe.h"
 #include "tools/formats/message.h"
 
 namespace swb::tools {
@@ -36,6 +36,7 @@ void printSummary(schema::Plan::Reader plan, uint64_t partial, Output& out) {
     }
     for (const auto route : lsp.getRoutes()) bandwidth += route.getBandwidth();
   }
+  if (plan.getLsps().size() == 0) warn("the network has no LSPs; add some with --with, --mesh or --gravity");
   const std::size_t carried = plan.getLsps().size() - rejected.size();
   out.line("Carried {} of {} ({:.9g} Mbit/s): {} protected, {} exposed. Rejected {}.", carried,
            counted(plan.getLsps().size(), "LSP"), bandwidth, carried - exposed.size(), exposed.size(), rejected.size());
@@ -54,13 +55,13 @@ void printSummary(schema::Plan::Reader plan, uint64_t partial, Output& out) {
 
 ExitStatus runProtect(const PlanArguments& arguments, Output& out) {
   switchback::Engine engine = engineFor(readNetwork(arguments), true);
-  const uint64_t partial = planWithProgress(engine, arguments.options).partial;
+  const Planned planned = makePlan(engine, arguments.options, arguments);
   const switchback::Message message = engine.exportPlan();
   const MessageView<schema::Plan> plan(message.bytes());
   if (arguments.json) {
-    writeJson(plan.root(), out);
+    printResult(plan.root(), arguments, planned.interrupted, out);
   } else {
-    printSummary(plan.root(), partial, out);
+    printSummary(plan.root(), planned.event.partial, out);
   }
   return ExitStatus::Done;
 }

@@ -15,22 +15,6 @@ namespace {
 
 namespace schema = switchback::schema;
 using Row = std::vector<std::string>;
-using Rows = std::vector<Row>;
-
-void printColumns(const Rows& rows, Output& out) {
-  const auto widthOf = [](const std::string& cell) {
-    return static_cast<std::size_t>(std::ranges::count_if(printable(cell), [](char c) { return (c & 0xc0) != 0x80; }));
-  };
-  std::vector<std::size_t> widths(rows[0].size());
-  for (const Row& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], widthOf(row[i]));
-  }
-  for (const Row& row : rows) {
-    std::string line;
-    for (std::size_t i = 0; i < row.size(); ++i) line += row[i] + std::string(widths[i] - widthOf(row[i]) + 2, ' ');
-    out.line("{}", line.substr(0, line.find_last_not_of(' ') + 1));
-  }
-}
 
 template <class Enum>
 std::string nameOf(Enum value) {

@@ -1,13 +1,10 @@
-#include <capnp/message.h>
 #include <switchback/switchback.capnp.h>
 
-#include <map>
 #include <stdexcept>
 
-#include "tools/cli/commands.h"
+#include "tools/cli/admissions.h"
 #include "tools/cli/common.h"
 #include "tools/formats/json_writer.h"
-#include "tools/formats/requests_file.h"
 #include "tools/formats/result_file.h"
 
 namespace swb::tools {
@@ -43,83 +40,12 @@ void printSummary(const swb_verdict& verdict, ResultFile::Kind kind, bool trees,
   }
 }
 
-/// Follows the decisions, and verifies whenever the accepted VPNs are about to shrink, and at the end.
-class AdmissionReplay {
- public:
-  AdmissionReplay(switchback::Engine& engine, const swb_plan_options& options, schema::Admissions::Reader result)
-      : engine_(engine), options_(options), result_(result) {}
-
-  swb_verdict run(const RequestsFile& requests) {
-    const auto decisions = result_.getDecisions();
-    swb_verdict verdict = verify("");
-    unsigned next = 0;
-    for (const RequestsFile::Event& event : requests.events()) {
-      if (verdict.violation != nullptr) return verdict;
-      schema::Admissions::Decision::Reader decision;
-      if (!event.removes) {
-        if (next == decisions.size() || view(decisions[next].getName()) != event.name) {
-          return violated(verdict, fmt::format(R"(decision {} is not for VPN "{}")", next, event.name));
-        }
-        decision = decisions[next++];
-        if (!decision.getAccepted() && !decision.hasReason())
-          return violated(verdict, fmt::format(R"(VPN "{}" is rejected without a reason)", event.name));
-        if (!decision.getAccepted()) continue;
-      }
-      if (active_.contains(event.name) && latest_ != nullptr) verdict = verify(std::exchange(latest_, nullptr));
-      active_.erase(event.name);
-      if (!event.removes) active_[latest_ = event.name] = {&event, decision};
-    }
-    if (verdict.violation != nullptr) return verdict;
-    if (next != decisions.size()) return violated(verdict, "there are more decisions than requests");
-    return latest_ != nullptr ? verify(latest_) : verdict;
-  }
-
- private:
-  swb_verdict violated(swb_verdict verdict, std::string text) {
-    violation_ = std::move(text);
-    verdict.violation = violation_.c_str();
-    return verdict;
-  }
-
-  swb_verdict verify(std::string_view after) {
-    capnp::MallocMessageBuilder message;
-    auto plan = message.initRoot<schema::Plan>();
-    if (result_.hasRouting()) plan.setHose(result_.getRouting());
-    auto vpns = plan.initVpns(static_cast<unsigned>(active_.size()));
-    unsigned next = 0;
-    for (const auto& [name, accepted] : active_) {
-      const auto& [event, decision] = accepted;
-      auto vpn = vpns[next++];
-      vpn.setName(event->name);
-      if (decision.hasTree()) vpn.setTree(decision.getTree());
-      vpn.setRepairs(decision.getRepairs());
-      vpn.setExposedTo(decision.getExposedTo());
-      auto sites = vpn.initSites(static_cast<unsigned>(event->sites.size()));
-      for (unsigned i = 0; i < sites.size(); ++i) {
-        sites[i].setNode(event->sites[i].node);
-        sites[i].setIngress(event->sites[i].ingress);
-        sites[i].setEgress(event->sites[i].egress);
-      }
-    }
-    const swb_verdict verdict = engine_.verify(options_, bytesOf(capnp::messageToFlatArray(message)));
-    if (verdict.violation == nullptr || after.empty()) return verdict;
-    return violated(verdict, fmt::format(R"(after VPN "{}": {})", after, verdict.violation));
-  }
-
-  switchback::Engine& engine_;
-  swb_plan_options options_;
-  schema::Admissions::Reader result_;
-  std::map<std::string_view, std::pair<const RequestsFile::Event*, schema::Admissions::Decision::Reader>> active_;
-  const char* latest_ = nullptr;  // accepted since the last check
-  std::string violation_;
-};
-
 }  // namespace
 
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& path, Output& out) {
   checkOneInput(arguments, {path, arguments.requests});
   switchback::Engine engine = engineFor(readNetwork(arguments));
-  ResultFile result = readResult(readInput(path));
+  ResultFile result = readResult(JsonDocument(readInput(path)));
   const auto report = [&](const swb_verdict& verdict, bool trees) {
     arguments.json ? printJson(verdict, out) : printSummary(verdict, result.kind, trees, out);
     return verdict.violation == nullptr ? ExitStatus::Done : ExitStatus::Violation;

@@ -26,6 +26,7 @@ add_library(swb_daemon STATIC
   fleet.cpp
   forwarder.cpp
   frozen.cpp
+  frr_poller.cpp
   journal.cpp
   library_log.cpp
   listener.cpp
@@ -35,12 +36,14 @@ add_library(swb_daemon STATIC
   plan_keeper.cpp
   planner.cpp
   planner_calls.cpp
+  planner_frr.cpp
   reports.cpp
   router.cpp
   rsvp_host.cpp
   server.cpp
   service.cpp
-  state_file.cpp)
+  state_file.cpp
+  te_merge.cpp)
 target_include_directories(swb_daemon SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated/switchback)
 target_link_libraries(swb_daemon PUBLIC swb_control Boost::headers Threads::Threads PRIVATE swb_import OpenSSL::Crypto)
 # GCC 12 cannot follow which member of a KJ promise's result is in use.

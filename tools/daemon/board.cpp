@@ -24,6 +24,12 @@ void Board::postFaults(const std::vector<std::string>& faults) {
   if (std::exchange(facts_.faults, faults) != faults) changed();
 }
 
+void Board::postConfig(const Frozen<files::Config>& config) {
+  const std::lock_guard lock(mutex_);
+  facts_.config = config;
+  changed();
+}
+
 void Board::postStage(uint64_t digest, uint32_t stage) {
   const std::lock_guard lock(mutex_);
   facts_.digest = digest;
@@ -53,6 +59,14 @@ Frozen<schema::RouterState> Board::state() const {
     out.setVersion(facts.version);
     out.setDigest(facts.digest);
     out.setStage(facts.stage);
+    if (!facts.config) return;
+    const auto hops = facts.config->getRouter().getNextHops();
+    auto list = out.initNextHops(hops.size());
+    for (unsigned i = 0; i < hops.size(); ++i) {
+      list[i].setLink(hops[i].getLink());
+      list[i].setNeighbor(hops[i].getNeighbor());
+      list[i].setAddress(hops[i].getAddress());
+    }
   });
 }
 

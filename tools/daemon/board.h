@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "tools/daemon/config.h"
 #include "tools/daemon/journal.h"
 
 namespace swb::daemon {
@@ -16,6 +17,7 @@ class Board {
 
   void postStatus(const Frozen<schema::RouterStatus>& status, const swb_counters& counters);
   void postFaults(const std::vector<std::string>& faults);
+  void postConfig(const Frozen<files::Config>& config);
   void postStage(uint64_t digest, uint32_t stage);
 
   [[nodiscard]] const std::string& router() const { return facts_.router; }
@@ -27,6 +29,7 @@ class Board {
   struct Facts {
     std::string router;
     Frozen<schema::RouterStatus> status;
+    Frozen<files::Config> config;
     std::vector<std::string> faults;
     uint64_t version = 1;
     uint64_t digest = 0;

@@ -171,10 +171,22 @@ class ConfigCheck {
     }
   }
 
+  void checkFrr(const JsonValue& object, files::Frr::Builder frr) const {
+    require(object, {"protocol"});
+    checkRange(object, "pollMs", frr.getPollMs(), 10, kHourMs);
+    if (!frr.hasSocket())
+      frr.setSocket(frr.getProtocol() == files::Frr::Protocol::OSPF ? "/run/frr/ospfd.vty" : "/run/frr/isisd.vty");
+    frr.setSocket(socketPath(object, frr.getSocket()));
+  }
+
   void checkPlanner(const JsonValue& object, files::Planner::Builder planner) {
     if (planner.hasNetwork()) planner.setNetwork(resolve(object, "network", planner.getNetwork()));
     checkRange(object, "replanDelayMs", planner.getReplanDelayMs(), 0, kHourMs);
     checkOptions(at(object, "options"), planner.asReader().getOptions());
+    if (planner.hasFrr()) {
+      require(object, {"network"});
+      checkFrr(at(object, "frr"), planner.getFrr());
+    }
 
     std::map<std::string, std::string> sockets;
     const JsonValue* item = at(object, "routers").first();

@@ -35,13 +35,25 @@ void checkNextHops(files::Router::Reader router, schema::RouterTable::Reader tab
   }
 }
 
-void tryPlanner(const Settings& settings, Faults& faults, tools::Output& out) {
+Frozen<schema::Network> tryFrr(const Settings& settings, PlanKeeper& keeper, Faults& faults, tools::Output& out) {
+  const TeView seen = askFrr(settings.config->getPlanner().getFrr(), Mailbox());
+  if (!seen.trouble.empty()) faults.push_back(seen.trouble);
+  const TeMerge merge = keeper.merge(*settings.network, seen, {}, false);
+  if (seen.trouble.empty()) {
+    out.line("FRR shows {} links. Those that only the routers' next hops name are left out of a dry run.",
+             seen.links.size());
+  }
+  return merge.network;
+}
+
+void tryPlanner(Settings settings, Faults& faults, tools::Output& out) {
   const files::Config::Reader config = *settings.config;
   Journal unread;
   PlanKeeper keeper(config, unread, [](int fd) {
     pollfd ready{fd, POLLIN, 0};
     ::poll(&ready, 1, -1);
   });
+  if (config.getPlanner().hasFrr()) settings.network = tryFrr(settings, keeper, faults, out);
   if (keeper.apply(settings)) {
     out.line("A {}", keeper.describePlan());
     for (const PlanKeeper::Casualty& each : keeper.casualties()) out.line("  {}", each.text);

@@ -75,10 +75,22 @@ struct Planner {
   routers @1 :List(Peer);
   options @2 :Options;
   replanDelayMs @3 :UInt32 = 200;
+  frr @4 :Frr;
 
   struct Peer {
     name @0 :Text;
     socket @1 :Text;
+  }
+}
+
+struct Frr {
+  protocol @0 :Protocol;
+  socket @1 :Text;
+  pollMs @2 :UInt32 = 1000;
+
+  enum Protocol {
+    ospf @0;
+    isis @1;
   }
 }
 
@@ -118,7 +130,7 @@ struct StoredRouter {
 
 struct StoredPlanner {
   snapshot @0 :Data;
-  file @1 :Core.Network;  # The network file as last applied.
+  file @1 :Core.Network;  # The network file as last applied, with what FRR added.
   options @2 :Options;
   firstLabel @3 :UInt32;
   labelCount @4 :UInt32;

@@ -130,6 +130,7 @@ void Fleet::configure(capnp::List<files::Planner::Peer>::Reader routers) {
   for (const auto router : routers) sockets.emplace(router.getName(), router.getSocket());
   const auto isUnlisted = [&](const auto& each) { return !sockets.contains(each.first); };
   std::erase_if(down_, isUnlisted);
+  std::erase_if(nextHops_, isUnlisted);
   for (auto& [name, peer] : peers_) sockets.emplace(name, "");
   for (const auto& [name, socket] : sockets) {
     if (peerNamed(name).socket == socket) continue;
@@ -220,6 +221,8 @@ void Fleet::hear(Peer& peer, schema::RouterState::Reader state) {
   for (const auto hop : state.getStatus().getHops()) {
     if (hop.getState() != schema::RouterStatus::State::UP) down_.emplace(peer.name, Hop::of(hop));
   }
+  if (state.hasNextHops()) nextHops_[peer.name].clear();
+  for (const auto hop : state.getNextHops()) nextHops_[peer.name].emplace(Hop::of(hop), hop.getAddress());
   relayIfNews();
   changed_();
 }

@@ -36,6 +36,7 @@ class Fleet : private kj::TaskSet::ErrorHandler {
   /// Whether each router has answered, or failed to, since the start.
   [[nodiscard]] bool heardAll() const;
   [[nodiscard]] const DownHops& down() const { return down_; }
+  [[nodiscard]] const NextHops& nextHops() const { return nextHops_; }
   [[nodiscard]] bool inSync() const;
   /// Takes all routers through each stage in turn. It stops at one that fails, and gives the cause.
   kj::Promise<std::string> rollOut();
@@ -64,6 +65,7 @@ class Fleet : private kj::TaskSet::ErrorHandler {
   Journal& journal_;
   std::function<void()> changed_;
   DownHops down_;
+  NextHops nextHops_;
   Doubts standing_;  // those that the tables themselves give
   std::map<std::string, std::unique_ptr<Peer>> peers_;
   kj::TaskSet relays_;

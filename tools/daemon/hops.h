@@ -4,6 +4,7 @@
 #include <switchback/switchbackd.capnp.h>
 
 #include <cstring>
+#include <map>
 #include <set>
 #include <stdexcept>
 #include <string>
@@ -52,6 +53,9 @@ inline void writeHops(const Hops& hops, capnp::List<switchback::schema::Hop>::Bu
 
 /// Each with the router that it leaves.
 using DownHops = std::set<std::pair<std::string, Hop>>;
+
+/// For each router that has been heard, the neighbour's address on each of its hops.
+using NextHops = std::map<std::string, std::map<Hop, std::string>>;
 
 /// An entry's label or prefix, as events name it.
 template <class Reader>

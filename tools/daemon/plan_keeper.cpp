@@ -80,6 +80,11 @@ Tables PlanKeeper::tables() {
   return tables;
 }
 
+TeMerge PlanKeeper::merge(schema::Network::Reader file, const TeView& frr, const NextHops& nextHops, bool forget) {
+  const switchback::Message held = engine_.exportNetwork();
+  return mergeTe({file, *now_.file, tools::MessageView<schema::Network>(held.bytes()).root(), frr, nextHops, forget});
+}
+
 bool PlanKeeper::apply(const Settings& settings) {
   const files::Config::Reader config = *settings.config;
   const Frozen<files::Options> options(config.getPlanner().getOptions());

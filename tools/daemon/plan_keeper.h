@@ -7,6 +7,7 @@
 #include "tools/daemon/hops.h"
 #include "tools/daemon/journal.h"
 #include "tools/daemon/state_file.h"
+#include "tools/daemon/te_merge.h"
 
 namespace swb::daemon {
 
@@ -40,6 +41,8 @@ class PlanKeeper {
   /// Of every router.
   Tables tables();
 
+  /// The network to apply in place of the file, for a planner that follows FRR.
+  TeMerge merge(schema::Network::Reader file, const TeView& frr, const NextHops& nextHops, bool forget);
   /// Takes in the changes to the network file and the options. Returns false if there are none.
   bool apply(const Settings& settings);
   void update(Bytes update);

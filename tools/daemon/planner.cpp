@@ -9,7 +9,6 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto kRetryAfter = 1s;
-constexpr const char* kPlanning = "a new plan is on its way to the routers";
 constexpr const char* kUnsent = "the routers do not have it yet";
 
 /// Unwinds the thread from any wait. Nothing but its last handler knows the type.
@@ -65,7 +64,7 @@ void Planner::idleUntil(Clock::time_point deadline) {
 
 void Planner::turn() {
   const bool ready = keeper_.hasPlan() && fleet_->heardAll();
-  const bool hopsChanged = ready && fleet_->down() != followed_;
+  const bool hopsChanged = ready && down() != followed_;
   // The routers round a dead node report it one by one.
   const auto delay = std::chrono::milliseconds(settings_.config->getPlanner().getReplanDelayMs());
   followAt_ = hopsChanged ? std::optional(followAt_.value_or(Clock::now() + delay)) : std::nullopt;
@@ -73,6 +72,8 @@ void Planner::turn() {
 
   if (followAt_ && Clock::now() >= *followAt_) {
     followHops();
+  } else if (ready && frrIsDue()) {
+    followFrr();
   } else if (!queue_.empty()) {
     applyChanges();
   } else if (behind && Clock::now() >= retryAt_) {
@@ -85,13 +86,14 @@ void Planner::turn() {
 // If the files cannot be taken in, the stored plan still serves. Without one, the routers keep what they have.
 void Planner::takeSettings() {
   const std::string error = errorOf([&] {
-    if (keeper_.apply(settings_)) commit();
+    if (applySettings(settings_, false)) commit();
   });
   if (!error.empty()) {
     keeper_.rollBack();
     journal_.warn(fmt::format("{}: not applied, until a reload: {}", settings_.path, error));
   }
   if (keeper_.hasPlan()) wantTables(keeper_.tables());
+  pollFrr();
 }
 
 void Planner::wantTables(const Tables& tables) {
@@ -112,7 +114,7 @@ void Planner::commit() {
 }
 
 void Planner::followHops() {
-  const DownHops down = fleet_->down();
+  const DownHops down = this->down();
   followAt_.reset();
   if (down == keeper_.plannedDown() && down == keeper_.reportedDown()) {
     followed_ = down;
@@ -186,10 +188,11 @@ Doubts Planner::doubts() const {
   for (const auto& each : unsent_.lsps) all.lsps.emplace(each.first, unsent);
   for (const auto& each : unsent_.vpns) all.vpns.emplace(each.first, unsent);
   if (!unsent_.all.empty() && (all.all.empty() || !stalled_.empty())) all.all = stalled_.empty() ? unsent_.all : unsent;
-  for (const auto& down : fleet_->down()) {
-    if (keeper_.plannedDown().contains(down)) continue;
-    all.all = fmt::format(R"(router "{}": {} is down, and the plan covers no second failure)", down.first,
-                          down.second.describe());
+  if (frr_ && all.all.empty()) all.all = frr_->doubt;
+  for (const auto& lost : down()) {
+    if (keeper_.plannedDown().contains(lost)) continue;
+    all.all = fmt::format(R"(router "{}": {} is down, and the plan covers no second failure)", lost.first,
+                          lost.second.describe());
     break;
   }
   return all;

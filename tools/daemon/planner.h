@@ -41,6 +41,20 @@ class Planner {
     Reply reply;
   };
 
+  /// While the configuration has one.
+  struct Frr {
+    Frozen<files::Frr> config;
+    TeView seen{{}, "FRR has not answered yet", true};
+    std::optional<Clock::time_point> due;  // when to merge again
+    NextHops nextHops;                     // the rest is of the latest merge
+    DownHops down;
+    std::string doubt = seen.trouble;
+    std::set<std::string> warnings;
+    std::optional<FrrPoller> poller;
+  };
+
+  static constexpr const char* kPlanning = "a new plan is on its way to the routers";
+
   void submit(Change change);
   void run();
   void turn();
@@ -51,6 +65,14 @@ class Planner {
   void wantTables(const Tables& tables);
   void applyChanges();
   void followHops();
+  /// With what FRR has shown. Returns whether that changes anything.
+  bool applySettings(const Settings& settings, bool forget);
+  /// Starts, stops or keeps the poller, as the settings say.
+  void pollFrr();
+  [[nodiscard]] bool frrIsDue() const;
+  void followFrr();
+  /// What the routers report, and what FRR lacks.
+  [[nodiscard]] DownHops down() const;
   /// Stores what has changed, or undoes it and throws.
   void commit();
   void rollOut();
@@ -64,6 +86,7 @@ class Planner {
   EventLoop* loop_ = nullptr;  // these two live on the thread's stack
   Fleet* fleet_ = nullptr;
 
+  std::shared_ptr<Frr> frr_;  // shared, so that mail from an earlier poller finds nothing
   std::deque<Change> queue_;
   std::optional<DownHops> followed_;  // the latest that a replan was tried for
   std::optional<Clock::time_point> followAt_;

@@ -65,11 +65,12 @@ AnyFrozen Planner::summary() const {
 
 void Planner::reconfigure(const Settings& settings, const Reply& reply) {
   const auto apply = [this, settings]() -> Unchanged {
-    const bool changed = keeper_.apply(settings);
+    const bool changed = applySettings(settings, true);
     // The rest of the settings take effect only if these are stored.
     if (changed) commit();
     settings_ = settings;
     fleet_->configure(settings.config->getPlanner().getRouters());
+    pollFrr();
     return changed ? std::nullopt : Unchanged(AnyFrozen());
   };
   submit({true, apply, nothing, reply});
@@ -77,6 +78,12 @@ void Planner::reconfigure(const Settings& settings, const Reply& reply) {
 
 void Planner::update(const Frozen<schema::Update>& update, const Reply& reply) {
   const auto apply = [this, update]() -> Unchanged {
+    // The next change in FRR would undo it, and might lose a shared-risk group.
+    if (frr_ &&
+        (update->getReplace() ||
+         update->getSet().getLinks().size() + update->getRemoveLinks().size() + update->getRemoveNodes().size() != 0)) {
+      throw std::invalid_argument("this planner follows FRR, so edit its network file to change links or remove nodes");
+    }
     keeper_.update(update.bytes());
     return std::nullopt;
   };
@@ -85,7 +92,7 @@ void Planner::update(const Frozen<schema::Update>& update, const Reply& reply) {
 
 void Planner::replan(bool fromScratch, const Reply& reply) {
   const auto apply = [this, fromScratch]() -> Unchanged {
-    keeper_.replan(fleet_->down(), fromScratch);
+    keeper_.replan(down(), fromScratch);
     return std::nullopt;
   };
   submit({true, apply, [this](const Doubts&) { return summary(); }, reply});

@@ -108,6 +108,7 @@ void Router::replaceEngine(const Frozen<files::Config>& config, bool withTables)
   config_ = config;
   misfit_.clear();
   ifindexes_ = found;
+  board_.postConfig(config);
   board_.postStage(digest_ = 0, stage_ = 0);
   for (const auto hop : config->getRouter().getNextHops()) {
     if (!found.contains(hop.getDevice())) journal_.warn(fmt::format("there is no device {}", view(hop.getDevice())));

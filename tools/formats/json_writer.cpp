@@ -15,10 +15,15 @@ using capnp::DynamicValue;
 
 class StructWriter {
  public:
-  explicit StructWriter(Output& output) : json_(output) {}
+  explicit StructWriter(JsonWriter& json) : json_(json) {}
 
   void writeStruct(capnp::DynamicStruct::Reader object, int depth) {
     json_.beginObject();
+    writeFields(object, depth);
+    json_.endObject();
+  }
+
+  void writeFields(capnp::DynamicStruct::Reader object, int depth) {
     for (const SchemaField& field : fields_.of(object.getSchema())) {
       if (!object.has(field.field)) continue;
       const DynamicValue::Reader value = object.get(field.field);
@@ -26,7 +31,6 @@ class StructWriter {
       json_.key(field.name);
       writeValue(value, depth + 1);
     }
-    json_.endObject();
   }
 
  private:
@@ -68,7 +72,7 @@ class StructWriter {
     json_.endList();
   }
 
-  JsonWriter json_;
+  JsonWriter& json_;
   SchemaFields fields_;
 };
 
@@ -94,6 +98,14 @@ void JsonWriter::number(double value) {
   writer_.RawValue(digits.data(), end - digits.data(), rapidjson::kNumberType);
 }
 
-void writeJson(capnp::DynamicStruct::Reader value, Output& output) { StructWriter(output).writeStruct(value, 0); }
+void writeJson(capnp::DynamicStruct::Reader value, Output& output, const std::function<void(JsonWriter&)>& more) {
+  JsonWriter json(output);
+  json.beginObject();
+  StructWriter(json).writeFields(value, 0);
+  if (more) more(json);
+  json.endObject();
+}
+
+void writeJson(capnp::DynamicStruct::Reader value, JsonWriter& json) { StructWriter(json).writeStruct(value, 0); }
 
 }  // namespace swb::tools

@@ -4,6 +4,7 @@
 #include <rapidjson/writer.h>
 
 #include <cstdint>
+#include <functional>
 #include <string_view>
 
 #include "tools/formats/output.h"
@@ -57,6 +58,9 @@ class JsonWriter {
 };
 
 /// Writes a struct as its schema directs. Null pointers and NaN are absent, and are left out.
-void writeJson(capnp::DynamicStruct::Reader value, Output& output);
+/// `more` may add fields after the struct's.
+void writeJson(capnp::DynamicStruct::Reader value, Output& output, const std::function<void(JsonWriter&)>& more = {});
+/// The same, as one value within others.
+void writeJson(capnp::DynamicStruct::Reader value, JsonWriter& json);
 
 }  // namespace swb::tools

@@ -17,7 +17,8 @@ std::string printable(std::string_view text);
 /// Buffered output that throws std::system_error when a write fails. What is not flushed is discarded.
 class Output {
  public:
-  explicit Output(std::FILE* file) : file_(file), buffer_(std::size_t{1} << 16) {}
+  explicit Output(std::FILE* file) : file_(file) {}
+  explicit Output(std::string& text) : text_(&text) {}
 
   void put(char c) {
     if (used_ == buffer_.size()) flush();
@@ -34,9 +35,18 @@ class Output {
   }
 
  private:
-  std::FILE* file_;
-  std::vector<char> buffer_;
+  std::FILE* file_ = nullptr;
+  std::string* text_ = nullptr;
+  std::vector<char> buffer_ = std::vector<char>(std::size_t{1} << 16);
   std::size_t used_ = 0;
 };
+
+using Rows = std::vector<std::vector<std::string>>;
+
+/// Lines the cells up. The first row has the headings.
+void printColumns(const Rows& rows, Output& out);
+
+/// Throws std::system_error. A regular file is replaced whole or not at all.
+void writeFile(const std::string& path, std::string_view text);
 
 }  // namespace swb::tools

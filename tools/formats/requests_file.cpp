@@ -15,10 +15,11 @@ RequestsFile::RequestsFile(const JsonDocument& document, const Warn& warn)
       message_(1 + capnp::sizeInWords<Requests>() + wordsNeeded(document, capnp::Schema::from<Requests>())) {
   auto requests = message_.initRoot<Requests>();
   readJson(document, requests, warn);
+  root_ = requests.asReader();
   const JsonValue* list = document.find(document.root(), "events");
   if (list == nullptr) document.fail(document.root(), "the field \"events\" is missing");
   const JsonValue* item = list->first();
-  for (const auto in : requests.asReader().getEvents()) {
+  for (const auto in : root_.getEvents()) {
     if (in.hasAdd() == in.hasRemove()) document.fail(*item, R"(expected either "add" or "remove")");
     Event& event = events_.emplace_back(
         Event{(in.hasAdd() ? in.getAdd() : in.getRemove()).cStr(), in.hasRemove(), {}, item->line});

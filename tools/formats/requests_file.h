@@ -1,5 +1,7 @@
 #pragma once
 
+#include <switchback/switchback.capnp.h>
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,16 +26,17 @@ class RequestsFile {
 
   /// Throws InputError.
   RequestsFile(Input input, const Warn& warn) : RequestsFile(JsonDocument(std::move(input)), warn) {}
+  RequestsFile(const JsonDocument& document, const Warn& warn);
 
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
+  [[nodiscard]] switchback::schema::Requests::Reader root() const { return root_; }
   /// Returns the decision on an event that adds. What is wrong with the event becomes an InputError at its line.
   std::optional<swb_vpn_status> apply(const Event& event, switchback::Engine& engine) const;
 
  private:
-  RequestsFile(const JsonDocument& document, const Warn& warn);
-
   std::string name_;
   FlatMessage message_;
+  switchback::schema::Requests::Reader root_;
   std::vector<Event> events_;
 };
 

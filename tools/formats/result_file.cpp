@@ -8,10 +8,9 @@
 
 namespace swb::tools {
 
-ResultFile readResult(Input input) {
+ResultFile readResult(const JsonDocument& document) {
   using switchback::schema::Admissions;
   using switchback::schema::Plan;
-  const JsonDocument document(std::move(input));
   const auto has = [&](const char* key) {
     return document.root().kind == JsonKind::Object && document.find(document.root(), key) != nullptr;
   };

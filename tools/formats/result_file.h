@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tools/formats/input.h"
+#include "tools/formats/json_document.h"
 #include "tools/formats/message.h"
 
 namespace swb::tools {
@@ -14,6 +14,6 @@ struct ResultFile {
 };
 
 /// Tells the kinds apart by their fields, and ignores those that it does not know. Throws InputError.
-ResultFile readResult(Input input);
+ResultFile readResult(const JsonDocument& document);
 
 }  // namespace swb::tools

@@ -33,6 +33,22 @@ inline constexpr std::array<Choice, 6> kPolicies{{{"links", SWB_POLICY_LINKS},
                                                   {"tree-b", SWB_POLICY_TREE_B},
                                                   {"tree-c", SWB_POLICY_TREE_C}}};
 
+inline constexpr std::array<Choice, 3> kLspMethods{
+    {{"best", SWB_METHOD_BEST}, {"rounding", SWB_METHOD_ROUNDING}, {"approximation", SWB_METHOD_APPROXIMATION}}};
+
+inline constexpr std::array<Choice, 6> kHoseMethods{{{"best", SWB_HOSE_METHOD_BEST},
+                                                     {"exact", SWB_HOSE_METHOD_EXACT},
+                                                     {"decomposition", SWB_HOSE_METHOD_DECOMPOSITION},
+                                                     {"ni1", SWB_HOSE_METHOD_NI1},
+                                                     {"ni2", SWB_HOSE_METHOD_NI2},
+                                                     {"shortest", SWB_HOSE_METHOD_SHORTEST}}};
+
+inline constexpr std::array<Choice, 5> kDesignMethods{{{"best", SWB_DESIGN_METHOD_BEST},
+                                                       {"mcsta", SWB_DESIGN_METHOD_MCSTA},
+                                                       {"apl", SWB_DESIGN_METHOD_APL},
+                                                       {"spl", SWB_DESIGN_METHOD_SPL},
+                                                       {"dpl", SWB_DESIGN_METHOD_DPL}}};
+
 inline uint32_t choiceNamed(std::span<const Choice> choices, const std::string& kind, std::string_view name) {
   std::string known;
   for (const Choice& choice : choices) {

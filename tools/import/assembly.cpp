@@ -81,6 +81,9 @@ void Assembly::add(const Sketch& sketch, const std::string& file) {
     out.setName(textOf(node.name));
     out.setPseudonode(node.pseudonode);
     if (!node.address.empty()) out.setAddress(textOf(node.address));
+    if (!node.x || !node.y) continue;
+    out.setX(*node.x);
+    out.setY(*node.y);
   }
   notePlaces("nodes", sketch.nodes);
   addLinks(sketch.links);

@@ -87,8 +87,13 @@ class GmlReader {
       }
       AttributeGraph::Item inner{spot_};
       readList(inner, depth + 1);
+      if (folded(key) == "graphics") placeBy(inner, item);
       keep(folded(key), std::move(inner), depth);
     }
+  }
+
+  static void placeBy(const AttributeGraph::Item& graphics, AttributeGraph::Item& item) {
+    for (const char* axis : {"x", "y"}) item.attributes.emplace(axis, graphics.get({axis}));
   }
 
   void keep(const std::string& key, AttributeGraph::Item item, unsigned depth) {

@@ -25,7 +25,11 @@ class GraphReader {
       const std::string& id = idsAndNames[i].first;
       if (!names_.emplace(id, names[i]).second)
         nodes[i].spot.fail(fmt::format(R"(an earlier node has the id "{}")", id));
-      sketch_.nodes.push_back({nodes[i].spot, names[i]});
+      const bool onEarth = !nodes[i].get({"longitude", "lon"}).empty();
+      sketch_.nodes.push_back({.spot = nodes[i].spot,
+                               .name = names[i],
+                               .x = plainNumber(nodes[i].get({"longitude", "lon", "x"})),
+                               .y = plainNumber(onEarth ? nodes[i].get({"latitude", "lat"}) : nodes[i].get({"y"}))});
     }
   }
 

@@ -17,6 +17,11 @@ std::vector<AttributeGraph::Item> itemsOf(const JsonDocument& document, const ch
       const JsonValue& value = *name->next();
       if (value.kind == JsonKind::Number || value.kind == JsonKind::String)
         item.set(document.text(*name), document.text(value));
+      const bool isPosition = document.text(*name) == "pos" && value.kind == JsonKind::Array && value.size == 2;
+      if (isPosition && value.first()->kind == JsonKind::Number && value.first()->next()->kind == JsonKind::Number) {
+        item.set("x", document.text(*value.first()));
+        item.set("y", document.text(*value.first()->next()));
+      }
     }
   }
   return items;

@@ -67,7 +67,8 @@ class ModelReader {
 
   void read() {
     const ModelTable& nodes = tables_["nodes_table"];
-    for (const Row& row : nodes.rows) addNode(row, nodes.text(row, "name"));
+    for (const Row& row : nodes.rows)
+      addNode(row, nodes.text(row, "name"), plainNumber(nodes.cell(row, "lon")), plainNumber(nodes.cell(row, "lat")));
     readInterfaces(tables_["interfaces_table"]);
     readTraffic(tables_["demands_table"], tables_["rsvp_lsp_table"]);
   }
@@ -83,8 +84,8 @@ class ModelReader {
     }
   }
 
-  void addNode(const Row& row, const std::string& name) {
-    if (nodes_.insert(name).second) sketch_.nodes.push_back({row.spot, name});
+  void addNode(const Row& row, const std::string& name, std::optional<double> x = {}, std::optional<double> y = {}) {
+    if (nodes_.insert(name).second) sketch_.nodes.push_back({.spot = row.spot, .name = name, .x = x, .y = y});
   }
 
   /// The part of its capacity that LSPs may have.

@@ -45,7 +45,9 @@ void addRepetitaGraph(std::span<const Row> nodes, std::span<const Row> edges, Sk
   std::vector<std::pair<std::string, std::string>> idsAndNames;
   for (const Row& row : nodes) idsAndNames.emplace_back(std::to_string(idsAndNames.size()), row[0]);
   const std::vector<std::string> names = distinctNames(idsAndNames);
-  for (std::size_t i = 0; i < nodes.size(); ++i) sketch.nodes.push_back({nodes[i].spot, names[i]});
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    sketch.nodes.push_back(
+        {.spot = nodes[i].spot, .name = names[i], .x = plainNumber(nodes[i][1]), .y = plainNumber(nodes[i][2])});
   std::vector<Sketch::Link> arcs;
   for (const Row& row : edges) {
     arcs.push_back({row.spot,

@@ -26,6 +26,8 @@ struct Sketch {
     std::string name;
     bool pseudonode = false;
     std::string address{};
+    std::optional<double> x{};
+    std::optional<double> y{};
   };
   /// One direction of a link.
   struct Way {

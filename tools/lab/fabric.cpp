@@ -117,7 +117,10 @@ void Fabric::unplugRetired() {
   });
 }
 
-void Fabric::fail(const Failure& failure) { setBroken(failure, true); }
+void Fabric::fail(const Failure& failure) {
+  if (onFailure) onFailure();
+  setBroken(failure, true);
+}
 
 void Fabric::restore(const Failure& failure) { setBroken(failure, false); }
 

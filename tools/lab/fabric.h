@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <set>
@@ -94,6 +95,9 @@ class Fabric {
 
   /// Follows `packet` from `entry` in every way that the kernels could hash it. It should end at `exit`.
   [[nodiscard]] Flood flood(Router& entry, const shim::Packet& packet, const Router& exit) const;
+
+  /// If set, it is called before each failure, for a display of progress.
+  std::function<void()> onFailure;
 
  private:
   /// From one router to the next: the same arc twice, or an arc into a LAN and an arc out of it.

@@ -40,6 +40,9 @@ class Lab {
   /// Tries every single failure on what is deployed, or with a `stride`, one in so many.
   LabReport run(std::size_t stride = 1);
 
+  /// How many failures a whole run tries. Those of the VPNs are apart from those of the LSPs.
+  [[nodiscard]] std::size_t runLength() const { return failures_.size() * (customers_.empty() ? 1 : 2); }
+
   /// With signalling: gives every router an empty table, and waits until they hold nothing. It adds to `report`.
   void tearDown(LabReport& report);
 

@@ -249,7 +249,8 @@ enum {
   SWB_PLAN_UNPROTECTED_BOUND = 64, /* also work out the plan's unprotectedBound */
   /* Fail with SWB_ERR_STATE rather than adopt a plan that takes bandwidth from a carried LSP or VPN whose ends some
    * path still joins. After a failure, that traffic is safer on its backups. */
-  SWB_PLAN_KEEP_CARRIED = 128
+  SWB_PLAN_KEEP_CARRIED = 128,
+  SWB_PLAN_PRICES = 256 /* also work out the plan's prices, which no snapshot keeps */
 };
 
 enum {
@@ -324,7 +325,8 @@ typedef struct swb_plan_options {
 } swb_plan_options;
 
 /* Starts a plan and returns. One SWB_EVENT_PLAN follows, for the latest request. A change made meanwhile starts it
- * again. NULL repeats the last options, which at first are the defaults. */
+ * again. NULL repeats the last options, which at first are the defaults, less SWB_PLAN_FROM_SCRATCH and
+ * SWB_PLAN_PRICES. */
 SWB_API swb_status swb_plan(swb_engine* engine, const swb_plan_options* options);
 /* Ends the plan in progress early. It keeps the LSPs that were carried, and is adopted as usual. */
 SWB_API swb_status swb_cancel(swb_engine* engine);
@@ -480,6 +482,9 @@ typedef struct swb_verdict {
  * A message with a hose routing, VPNs or a design may leave out the list of LSPs. */
 SWB_API swb_status swb_verify(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
                               swb_verdict* verdict);
+/* The same replay, as a Loads message: what each link carries in each failure. */
+SWB_API swb_status swb_export_loads(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
+                                    swb_message** loads);
 
 /* ---- Forwarding, for an engine with a `router` ---- */
 
@@ -622,6 +627,7 @@ typedef struct swb_api {
   swb_status (*rsvp_receive)(swb_engine*, uint64_t, uint32_t, const void*, size_t);
   swb_status (*rsvp_run)(swb_engine*, uint64_t, uint64_t*);
   swb_status (*export_sessions)(swb_engine*, swb_message**);
+  swb_status (*export_loads)(swb_engine*, const swb_plan_options*, const void*, size_t, swb_message**);
 } swb_api;
 
 /* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */

@@ -107,6 +107,9 @@ class Engine {
   swb_verdict verify(const swb_plan_options& options, Bytes plan) {
     return fetch<swb_verdict>(swb_verify, &options, plan.data(), plan.size());
   }
+  Message exportLoads(const swb_plan_options& options, Bytes plan) {
+    return take(swb_export_loads, &options, plan.data(), plan.size());
+  }
 
   void setNextHop(const swb_next_hop& nextHop) { check(swb_set_next_hop(get(), &nextHop)); }
   void loadTable(Bytes table) { check(swb_load_table(get(), table.data(), table.size())); }

@@ -1,0 +1,15 @@
+# The page's style and scripts go into its HTML, and that into the program.
+set(scripts dom.js model.js demands.js trace.js map.js details.js tables.js main.js)
+file(READ page.css STYLE)
+set(SCRIPT "")
+foreach(script IN LISTS scripts)
+  file(READ ${script} text)
+  string(APPEND SCRIPT "${text}")
+endforeach()
+file(READ page.html html)
+string(CONFIGURE "${html}" HTML @ONLY)
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/report/page.html.inc CONTENT "R\"page(@HTML@)page\"\n" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page.html page.css ${scripts})
+
+add_library(swb_report STATIC layout.cpp page.cpp)
+target_link_libraries(swb_report PUBLIC swb_formats_core)
