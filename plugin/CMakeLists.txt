@@ -71,13 +71,17 @@ set_target_properties(swb_plugin PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZ
 set(parts swb_plugin swb_schema swb_te swb_solver swb_shim)
 
 add_library(switchback_shared SHARED)
-target_link_libraries(switchback_shared PRIVATE ${parts} PUBLIC swb_headers)
+target_link_libraries(switchback_shared PRIVATE ${parts} PUBLIC $<BUILD_INTERFACE:swb_headers>)
 target_link_options(switchback_shared PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(switchback_shared PROPERTIES OUTPUT_NAME switchback VERSION ${PROJECT_VERSION}
-                      SOVERSION ${PROJECT_VERSION_MAJOR})
+                      SOVERSION 0 EXPORT_NAME switchback)
+add_library(Switchback::switchback ALIAS switchback_shared)
+# As the installed package sets it.
+set(Switchback_SCHEMA_DIR ${CMAKE_CURRENT_SOURCE_DIR}/schema CACHE INTERNAL "")
 
 # It also carries the schema's generated code, for hosts in C++.
 add_library(switchback_static STATIC)
 target_link_libraries(switchback_static PRIVATE ${parts} PUBLIC swb_headers CapnProto::capnp)
 target_include_directories(switchback_static SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
 set_target_properties(switchback_static PROPERTIES OUTPUT_NAME switchback)
+add_library(Switchback::static ALIAS switchback_static)

@@ -105,9 +105,10 @@ void Engine::verify(const PlanOptions& options, MessageIn& plan, swb_verdict& ve
 Owned<swb_message> Engine::exportLoads(const PlanOptions& options, MessageIn& plan) {
   const SharedTopology topology = usableTopology();
   swb_verdict verdict{};
-  const Verifier verifier =
-      review(memory_, termsOf(*topology, options), plan.getRoot<switchback::schema::Plan>(), verdict, text_);
-  return writeLoads(memory_, *topology, verifier, text_.view(), verdict.exposed);
+  ReviewTerms terms = termsOf(*topology, options);
+  terms.pairsListExposure = !terms.unprotectedHose;
+  const Verifier verifier = review(memory_, terms, plan.getRoot<switchback::schema::Plan>(), verdict, text_);
+  return writeLoads(memory_, *topology, verifier, text_.view());
 }
 
 }  // namespace swb

@@ -74,14 +74,13 @@ class LoadsWriter {
 }  // namespace
 
 Owned<swb_message> writeLoads(Memory& memory, const Topology& topology, const Verifier& verifier,
-                              std::string_view violation, std::uint64_t exposed) {
+                              std::string_view violation) {
   LoadsWriter writer(topology, verifier);
   Size size = writer.measure();
   size.addText(violation);
   MessageOut message(memory, size);
   auto loads = message.root<schema::Loads>();
   if (!violation.empty()) loads.setViolation(textOf(violation));
-  loads.setExposed(exposed);
   writer.write(loads);
   return message.finish();
 }

@@ -53,7 +53,7 @@ void writeDesign(const Plan& plan, switchback::schema::Plan::Builder whole);
 Owned<swb_message> writeVpn(Memory& memory, const Topology& topology, std::string_view name, const Vpn& vpn);
 Owned<swb_message> writePlan(Memory& memory, const Plan& plan);
 Owned<swb_message> writeLoads(Memory& memory, const Topology& topology, const Verifier& verifier,
-                              std::string_view violation, std::uint64_t exposed);
+                              std::string_view violation);
 /// Without `signals`, the table has the entries of the LSPs.
 Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, const SignalTable* signals);
 void measureSignals(const SignalTable& signals, Size& size);

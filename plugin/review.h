@@ -16,6 +16,7 @@ struct ReviewTerms {
   DesignOptions design;
   const Plan* installed;
   const Backlog& backlog;
+  bool pairsListExposure = false;  ///< A hose routing from another program need not.
 };
 
 /// Puts a Plan message from any source before the verifier.

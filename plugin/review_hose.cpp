@@ -78,6 +78,15 @@ class HoseReviewer {
         routing_.pairs, [&](const PairRouting& pair) { return !checker_.exposureOf(pair.from, pair.to).empty(); });
   }
 
+  void checkExposure(schema::HoseRouting::Reader in, Text& violation) const {
+    for (unsigned i = 0; i < routing_.pairs.size() && violation.empty(); ++i) {
+      const auto pair = in.getPairs()[i];
+      const auto failures = checker_.exposureOf(routing_.pairs[i].from, routing_.pairs[i].to);
+      if (Text why; !listsAll(topology_, pair.getExposedTo(), failures, why))
+        violation.set("traffic from ", Quoted{viewOf(pair.getFrom())}, " to ", Quoted{viewOf(pair.getTo())}, ": ", why);
+    }
+  }
+
  private:
   bool find(std::string_view name, NodeId& node, Text& why) const { return findRouter(topology_, name, node, why); }
 
@@ -136,6 +145,7 @@ void reviewHose(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader p
   if (violation.empty() && !(plan.getHose().getUpperBound() >= theta * (1 - Verifier::kTolerance))) {
     violation.set("upperBound is missing or below theta");
   }
+  if (terms.pairsListExposure) reviewer.checkExposure(plan.getHose(), violation);
   for (const auto vpn : plan.getVpns()) {
     if (Text why; !vpn.hasReason() && !vpn.hasTree() && !reviewer.countVpn(vpn, why) && violation.empty()) {
       violation.set("VPN ", Quoted{viewOf(vpn.getName())}, ": ", why);

@@ -36,6 +36,16 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
+# Debian withdraws old versions, so a download can fail for lists that are out of date.
+update_package_lists() {
+  local as_root=()
+  if ((EUID != 0)); then as_root=(sudo); fi
+  "${as_root[@]}" apt-get update -qq >&2 || true
+}
+
+# download_package NAME FOLDER
+download_package() { [[ -n $1 ]] && (cd "$2" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$1" >&2); }
+
 # configure FOLDER [CMAKE_OPTION...]
 configure() {
   local folder=$1 generator=()

@@ -153,7 +153,6 @@ struct Loads {
   violation @0 :Text;  # If present, the plan is not valid, and the loads may leave out some of it.
   failures @1 :List(Text);
   directions @2 :List(Direction);  # Two for each link that is not skipped.
-  exposed @3 :UInt64;              # As in swb_verdict.
 
   struct Direction {
     link @0 :Text;

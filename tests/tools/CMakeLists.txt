@@ -29,11 +29,12 @@ switchback_test(tools_netlib_test SOURCES lp_netlib_test.cpp LIBRARIES swb_tools
 add_dependencies(tools_mps_test switchback_cli)
 add_dependencies(tools_netlib_test switchback_cli)
 
-add_library(swb_daemon_test_support STATIC daemon/site.cpp)
-target_link_libraries(swb_daemon_test_support PUBLIC swb_daemon swb_tools_test_support)
+add_library(swb_daemon_test_support STATIC daemon/mock_site.cpp daemon/site.cpp)
+target_link_libraries(swb_daemon_test_support PUBLIC swb_daemon swb_mock_kernel swb_tools_test_support)
+set_target_properties(swb_daemon_test_support PROPERTIES UNITY_BUILD ON)
 target_compile_options(swb_daemon_test_support PRIVATE -O0)
-switchback_test(tools_daemon_test SOURCES daemon/files_test.cpp daemon/mock_site.cpp daemon/running_test.cpp
-                LIBRARIES swb_daemon_test_support swb_mock_kernel LABEL threads)
+switchback_test(tools_daemon_test SOURCES daemon/files_test.cpp daemon/frr_follow_test.cpp daemon/running_test.cpp
+                LIBRARIES swb_daemon_test_support LABEL threads)
 target_compile_definitions(tools_daemon_test PRIVATE SWITCHBACKD_COMMAND="$<TARGET_FILE:switchbackd>"
                            SWITCHBACKD_EXAMPLE="${PROJECT_SOURCE_DIR}/tools/examples/switchbackd.json")
 add_dependencies(tools_daemon_test switchback_cli switchbackd)

@@ -194,23 +194,15 @@ function treeDemands() {
   return [...(data.result.trees ?? []).map((tree) => treeDemand(tree, vpns.get(tree.vpn)?.connection)), ...unplaced];
 }
 
-/** Why the result's word for what is protected cannot be taken, or nothing. */
-function findDoubt() {
-  if (data.violation) return `This result is not valid for this network and these options: ${data.violation}`;
-  // The verifier counts a routing's exposed pairs, and does not read what the routing says of them.
-  const admitted = [...pairs.values()].filter((pair) => pair.exposedTo?.length).length;
-  if (data.command !== 'hose' || data.options.unprotected || admitted === data.loads.exposed) return '';
-  return `This result lists ${counted(admitted, 'exposed pair')}, and the verifier finds ${data.loads.exposed}.`;
-}
-
 const [demandNoun, makeDemands] = {
   protect: ['LSP', lspDemands],
   hose: ['site pair', pairDemands],
   admit: ['VPN', vpnDemands],
   design: ['tree', treeDemands],
 }[data.command];
-const demands = makeDemands();
-const doubt = findDoubt();
+const naturally = new Intl.Collator('en', {numeric: true}).compare;
+const demands = makeDemands().sort((x, y) => data.command === 'admit' ? 0 : naturally(x.name, y.name));
+const doubt = data.violation && `This result is not valid for this network and these options: ${data.violation}`;
 const isCarried = (demand) => demand.state !== 'rejected' && demand.state !== 'removed';
 demands.forEach((demand, index) => {
   demand.index = index;

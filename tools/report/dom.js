@@ -27,7 +27,7 @@ const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? '' : '
 function rate(mbps) {
   const [unit, size] = [['T', 1e6], ['G', 1e3], ['M', 1]].find(([, each]) => Math.abs(mbps) >= each) ??
       (mbps === 0 ? ['M', 1] : ['k', 1e-3]);
-  return `${number(mbps / size)} ${unit}bit/s`;
+  return `${number(mbps / size)}\u00A0${unit}bit/s`;
 }
 
 // Rounded up, so that an overload never reads as 100%.

@@ -108,20 +108,23 @@ class NetworkMap {
     const {width, height} = this.element.getBoundingClientRect();
     const [[left, right], [low, high]] =
         ['x', 'y'].map((axis) => [Math.min, Math.max].map((extreme) => extreme(...nodes.map((node) => node[axis]))));
-    const unit =
-        Math.min((width - 110) / (right - left || 1e-9), (height - 60) / (high - low || 1e-9)) * this.view.scale;
+    const room = [(width - 110) / (right - left || 1e-9), (height - 60) / (high - low || 1e-9)];
+    // A drawing with no coordinates has no true shape, so it may stretch to use the room.
+    const stretch = data.network.nodes?.some((node) => node.x !== undefined) ? 1 : 2;
+    const [xUnit, yUnit] = room.map((unit) => Math.min(unit, stretch * Math.min(...room)) * this.view.scale);
     for (const node of nodes) {
       node.at = [
-        width / 2 + this.view.x + (node.x - (left + right) / 2) * unit,
-        height / 2 + this.view.y - (node.y - (low + high) / 2) * unit,
+        width / 2 + this.view.x + (node.x - (left + right) / 2) * xUnit,
+        height / 2 + this.view.y - (node.y - (low + high) / 2) * yUnit,
       ];
     }
     for (const link of links) {
       const [[ax, ay], [bx, by]] = [link.a.at, link.b.at];
       const bend = 18 * this.bends.get(link) / (Math.hypot(bx - ax, by - ay) || 1);
-      const point = (reach) => [(ax + bx) / 2 - (by - ay) * bend * reach, (ay + by) / 2 + (bx - ax) * bend * reach];
-      link.middle = point(1);
-      link.shape = `M${link.a.at}Q${point(2)} ${link.b.at}`;
+      const point =
+          (t, out) => [ax + (bx - ax) * t - (by - ay) * bend * out, ay + (by - ay) * t + (bx - ax) * bend * out];
+      link.spots = [0.5, 0.35, 0.65].map((t) => point(t, 4 * t * (1 - t)));
+      link.shape = `M${link.a.at}Q${point(0.5, 2)} ${link.b.at}`;
     }
   }
 
@@ -188,23 +191,24 @@ class NetworkMap {
     const space = new Space();
     const all = [];
     const put = ([x, y], text, kind, force) =>
-        space.claim(x, y, 7.6 * text.length + 4, 14, force) && all.push(svg('text', {x, y, class: kind}, text));
+        space.claim(x, y, 7.6 * text.length + 8, 16, force) && all.push(svg('text', {x, y, class: kind}, text));
     const name = (node) => {
       const text = node.name.length > 24 ? `${node.name.slice(0, 23)}…` : node.name;
       const [x, y] = node.at;
-      const [above, beside] = [size + 12, size + 10 + 3.8 * text.length];
+      const [above, beside] = [size + 13, size + 12 + 3.8 * text.length];
       [[x, y - above], [x, y + above], [x + beside, y], [x - beside, y]].some((at) => put(at, text, 'name'));
     };
-    const load = ({link, part, rises}) => put(link.middle, `${rises ? '▲' : ''}${percent(part)}`, 'load');
+    const load = ({link, part, rises}) =>
+        link.spots.some((at) => put(at, `${rises ? '▲' : ''}${percent(part)}`, 'load'));
     for (const node of nodes) space.claim(...node.at, 2 * size, 2 * size, true);
-    for (const look of looks.filter((each) => each.down)) put(look.link.middle, '✕', 'cross', true);
+    for (const look of looks.filter((each) => each.down)) put(look.link.spots[0], '✕', 'cross', true);
     const first = new Set([...this.scene.ends, ...[...chosen].flatMap((link) => [link.a, link.b])]);
     const loaded = looks.filter((look) => look.part > 0 && !look.down && (chosen.size === 0 || chosen.has(look.link)));
     const urgent = (look) => look.rises || look.part > 0.9;
     first.forEach(name);
-    loaded.filter(urgent).forEach(load);
+    loaded.filter(urgent).slice(0, 8).forEach(load);
     nodes.filter((node) => !first.has(node)).sort((x, y) => y.links.length - x.links.length).forEach(name);
-    loaded.filter((look) => !urgent(look)).forEach(load);
+    [...loaded.filter(urgent).slice(8), ...loaded.filter((look) => !urgent(look))].forEach(load);
     return all;
   }
 }

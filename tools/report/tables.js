@@ -6,13 +6,23 @@ const busiest = [...directions].sort((x, y) => worstPart(y) - worstPart(x) || 0)
 
 function subtitle() {
   const {node, oneWayFailures, interrupted, ...others} = data.options;
-  const kinds =
-      [oneWayFailures ? 'link directions' : 'links', 'shared-risk groups', 'LANs', ...(node ? ['routers'] : [])];
+  const kinds = Object
+                    .entries({
+                      link: oneWayFailures ? 'link directions' : 'links',
+                      srlg: 'shared-risk groups',
+                      lan: 'LANs',
+                      node: 'routers'
+                    })
+                    .filter(([prefix]) => failures.some(({name}) => name.startsWith(prefix)))
+                    .map(([, kind]) => kind);
   const options = Object.entries(others).map(([key, value]) => value === true ? key : `${key} ${value}`);
   return [
     `A result of ${data.command}${options.length > 0 ? ` (${options.join(', ')})` : ''} for ` +
         `${counted(nodes.filter((each) => !each.lan).length, 'router')} and ${counted(links.length, 'link')}.`,
-    data.options.unprotected ? '' : `Checked in ${counted(failures.length, 'single failure')} of ${kinds.join(', ')}.`,
+    data.options.unprotected || kinds.length === 0 ?
+        '' :
+        `The verifier has tried ${counted(failures.length, 'single failure')} of ${
+            new Intl.ListFormat('en-GB').format(kinds)}.`,
     node || data.options.unprotected ? '' : 'Routers are taken not to fail.',
     interrupted ? 'The search was interrupted.' : '',
   ].join(' ');

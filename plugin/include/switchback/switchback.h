@@ -482,7 +482,8 @@ typedef struct swb_verdict {
  * A message with a hose routing, VPNs or a design may leave out the list of LSPs. */
 SWB_API swb_status swb_verify(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
                               swb_verdict* verdict);
-/* The same replay, as a Loads message: what each link carries in each failure. */
+/* The same replay, as a Loads message: what each link carries in each failure. It is also a violation here if a pair of
+ * a protected hose routing leaves a failure out of its exposedTo. */
 SWB_API swb_status swb_export_loads(swb_engine* engine, const swb_plan_options* options, const void* plan, size_t bytes,
                                     swb_message** loads);
 

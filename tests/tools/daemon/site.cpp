@@ -37,6 +37,11 @@ void Site::writeNetwork(const std::string& lsps) const {
                                           fmt::join(links, ",\n"), lsps));
 }
 
+void Site::writeNetworkWithoutLinks() const {
+  files.write("network.json", R"({"nodes": [{"name": "A"}, {"name": "B"}, {"name": "C"}, {"name": "D"}], "links": [],
+    "lsps": [{"name": "x", "from": "A", "to": "C", "bandwidth": 10, "prefix": "172.16.0.0/24"}]})");
+}
+
 std::string Site::writeConfig(const std::string& router) const {
   std::vector<std::string> hops;
   for (const std::string& link : kSiteLinks) {

@@ -35,6 +35,8 @@ class Site {
 
   /// Links of 100 Mbit/s, and these LSPs.
   void writeNetwork(const std::string& lsps) const;
+  /// The routers, and x with no path.
+  void writeNetworkWithoutLinks() const;
   /// Returns the file's path.
   std::string writeConfig(const std::string& router) const;
   [[nodiscard]] std::string socketOf(const std::string& router) const { return files.path(router + ".sock"); }
