@@ -33,6 +33,7 @@ add_library(swb_plugin OBJECT
   installer_status.cpp
   jobs.cpp
   kernel_access.cpp
+  known_fields.cpp
   loads_out.cpp
   message.cpp
   messages_in.cpp

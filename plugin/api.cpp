@@ -1,26 +1,11 @@
 // The C boundary: it checks pointers and sizes, and lets no exception through.
 #include <switchback/switchback.h>
 
-#include "plugin/engine.h"
 #include "plugin/errors.h"
+#include "plugin/handle.h"
 #include "plugin/messages_in.h"
 
 using namespace swb;
-
-struct swb_engine {
-  explicit swb_engine(const swb_config& settings)
-      : config(settings), memory(config, sizeof(swb_engine)), engine(memory, config) {
-    // The engine has its own copies.
-    config.router = nullptr;
-    config.rsvp = nullptr;
-  }
-
-  swb_config config;
-  HostMemory memory;
-  Engine engine;
-  Text error;
-  bool inCall = false;
-};
 
 namespace {
 
@@ -131,7 +116,7 @@ swb_status swb_next_event(swb_engine* engine, swb_event* event) {
   return guard(engine, [&](Engine& e) { e.nextEvent(prepareResult("swb_event", event)); });
 }
 
-swb_status swb_admit(swb_engine* engine, const swb_lsp* lsp, swb_lsp_status* status) {
+swb_status swb_admit_lsp(swb_engine* engine, const swb_lsp* lsp, swb_lsp_status* status) {
   return guard(engine,
                [&](Engine& e) { e.admit(readStruct("swb_lsp", lsp), prepareResult("swb_lsp_status", status)); });
 }
@@ -194,10 +179,10 @@ swb_status swb_export_signalled_table(swb_engine* engine, const char* router, sw
   });
 }
 
-swb_status swb_export_status(swb_engine* engine, swb_message** status) {
+swb_status swb_export_router_status(swb_engine* engine, swb_message** status) {
   return guard(engine, [&](Engine& e) {
     swb_message*& result = output(status);
-    result = e.exportStatus().release();
+    result = e.exportRouterStatus().release();
   });
 }
 
@@ -300,7 +285,7 @@ const swb_api* swb_get_api(uint32_t version) {
       .run_job = swb_run_job,
       .fd = swb_fd,
       .next_event = swb_next_event,
-      .admit = swb_admit,
+      .admit_lsp = swb_admit_lsp,
       .remove_lsp = swb_remove_lsp,
       .get_lsp = swb_get_lsp,
       .export_plan = swb_export_plan,
@@ -318,7 +303,7 @@ const swb_api* swb_get_api(uint32_t version) {
       .get_vpn = swb_get_vpn,
       .export_vpn = swb_export_vpn,
       .set_down_hops = swb_set_down_hops,
-      .export_status = swb_export_status,
+      .export_router_status = swb_export_router_status,
       .export_snapshot = swb_export_snapshot,
       .restore = swb_restore,
       .reconcile = swb_reconcile,

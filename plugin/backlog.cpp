@@ -1,6 +1,7 @@
 #include "plugin/backlog.h"
 
 #include "rsvp-te/model/limits.h"
+#include "rsvp-te/plan/plan.h"
 
 namespace swb {
 
@@ -25,7 +26,7 @@ Hoses Backlog::hosesAfter(const Update& update, const Topology& topology) const 
   return hoses;
 }
 
-bool Backlog::apply(Update& update) {
+bool Backlog::apply(Update& update, const Plan* plan) {
   SharedTopology topology =
       update.topology.empty() ? now_.topology : applyChanges(memory_, *now_.topology, update.topology);
   if (topology != now_.topology && *topology == *now_.topology) topology = now_.topology;
@@ -43,6 +44,13 @@ bool Backlog::apply(Update& update) {
     }
   }
   for (const std::string_view name : update.removeLsps) fresh.byName.try_emplace(String(name, memory_));
+  if (!update.topology.replace && !now_.lsps.replace) {
+    std::erase_if(fresh.byName, [&](const auto& change) {
+      if (now_.lsps.byName.contains(change.first)) return false;
+      const Lsp* planned = plan == nullptr ? nullptr : plan->find(change.first);
+      return planned == nullptr ? !change.second : change.second == planned->request;
+    });
+  }
 
   Hoses hoses = hosesAfter(update, *topology);
   SharedBrief brief = applyChanges(memory_, now_.brief, update.brief, update.topology.replace, *topology);

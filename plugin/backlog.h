@@ -8,6 +8,8 @@
 
 namespace swb {
 
+class Plan;
+
 /// An update, as views into the caller's structs or message.
 class Update {
  public:
@@ -47,7 +49,7 @@ class Backlog {
   [[nodiscard]] bool hasLspChanges() const { return now_.lsps.replace || !now_.lsps.byName.empty(); }
 
   /// All or nothing. Returns false if the update changes nothing, as when an IGP repeats itself.
-  bool apply(Update& update);
+  bool apply(Update& update, const Plan* plan);
   /// Likewise.
   bool setDown(std::span<const HopSpec> hops);
   /// Returns whether the LSP was waiting to be planned.

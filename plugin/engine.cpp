@@ -27,7 +27,7 @@ Engine::Engine(HostMemory& memory, const swb_config& config)
       jobs_(notifier_, (config.flags & SWB_CONFIG_NO_WORKER) == 0) {}
 
 Plan& Engine::installed() {
-  if (!plan_) throw StatusError(SWB_ERR_STATE, "there is no plan yet: call swb_plan and await its event");
+  if (!plan_) throw StatusError(SWB_ERR_NEEDS_PLAN, "there is no plan yet: call swb_plan and await its event");
   return *plan_;
 }
 
@@ -43,6 +43,7 @@ Signaller& Engine::signaller() {
 
 void Engine::checkPlansAllowed() const {
   if (signaller_) throw StatusError(SWB_ERR_STATE, "an engine with RSVP takes its tables from another, which plans");
+  if (loadsTables_) throw StatusError(SWB_ERR_STATE, "this engine has loaded a table from another, which plans");
 }
 
 LabelBlock Engine::grantedLabels() const {
@@ -69,7 +70,7 @@ void Engine::getCounters(swb_counters& counters) {
 }
 
 void Engine::update(Update& update) {
-  if (backlog_.apply(update)) overtakeJob();
+  if (backlog_.apply(update, plan_.get())) overtakeJob();
 }
 
 Owned<swb_message> Engine::exportNetwork() { return writeNetwork(memory_, backlog_, plan_.get()); }

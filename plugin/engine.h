@@ -20,6 +20,8 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   Engine(HostMemory& memory, const swb_config& config);
 
   void getCounters(swb_counters& counters);
+  /// Null before the first.
+  [[nodiscard]] const Plan* adoptedPlan() const { return plan_.get(); }
   void update(Update& update);
   void setDownHops(std::span<const HopSpec> hops);
 
@@ -41,7 +43,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   Owned<swb_message> exportPlan();
   Owned<swb_message> exportVpn(std::string_view name);
   Owned<swb_message> exportTable(std::string_view router, bool signalled);
-  Owned<swb_message> exportStatus();
+  Owned<swb_message> exportRouterStatus();
   Owned<swb_message> exportSnapshot();
   void restore(const void* snapshot, std::size_t bytes);
   void verify(const PlanOptions& options, MessageIn& plan, swb_verdict& verdict);
@@ -97,13 +99,14 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   SharedTopology plannedFrom_;     // the backlog's topology when the installed plan was made
   DownHops plannedDown_{memory_};  // and its down hops
   bool nextHopsChanged_ = false;
+  bool loadsTables_ = false;
   NodeId self_ = NodeId::none;  // in the installed plan
   Owned<Installer> installer_;
   Owned<Signaller> signaller_;
 
   PlanOptions options_;
   bool cancelled_ = false;
-  bool planAwaited_ = false;  // otherwise a restore has ended the job that is out
+  bool planAwaited_ = false;  // otherwise a restore or a table has ended the job that is out
   Vec<String> dropped_;       // yet to be announced, last first
   Vec<String> weakenedVpns_;
   swb_counters counters_{};

@@ -48,6 +48,9 @@ void Engine::loadTable(MessageIn& table) {
   }
   installer_->want(std::move(entries));
   if (signaller_) signaller_->want(std::move(signals));
+  loadsTables_ = true;
+  overtakeJob();
+  planAwaited_ = false;
   sync();
 }
 
@@ -97,7 +100,7 @@ void Engine::reconcile() {
   if (error != 0) throw StatusError(SWB_ERR_SYSTEM, "cannot read the kernel's routes: ", Errno{error});
 }
 
-Owned<swb_message> Engine::exportStatus() { return writeStatus(memory_, installer(), signaller_.get()); }
+Owned<swb_message> Engine::exportRouterStatus() { return writeStatus(memory_, installer(), signaller_.get()); }
 
 Owned<swb_message> Engine::exportSessions() { return writeSessions(memory_, signaller(), installer_->repairer()); }
 

@@ -24,9 +24,10 @@ void Engine::follow() noexcept {
 
 void Engine::admit(const swb_lsp& lsp, swb_lsp_status& status) {
   blank(status);
+  checkPlansAllowed();
   Plan& plan = installed();
   if (topologyChanged() || backlog_.hasLspChanges()) {
-    throw StatusError(SWB_ERR_STATE, "changes await a plan: call swb_plan and await its event");
+    throw StatusError(SWB_ERR_NEEDS_PLAN, "changes await a plan: call swb_plan and await its event");
   }
   const LspSpec spec = readLsp(lsp, path_);
   if (const Rejection rejection = plan.admit(spec, *this)) {
@@ -41,6 +42,7 @@ void Engine::admit(const swb_lsp& lsp, swb_lsp_status& status) {
 }
 
 void Engine::removeLsp(std::string_view name) {
+  checkPlansAllowed();
   const bool planned = plan_ && plan_->remove(name, *this);
   if (!backlog_.withdraw(name) && !planned) throw StatusError(SWB_ERR_NOT_FOUND, "there is no LSP ", Quoted{name});
   overtakeJob();
@@ -56,7 +58,7 @@ void Engine::getLsp(std::string_view name, swb_lsp_status& status) {
     throw StatusError(SWB_ERR_NOT_FOUND, "there is no LSP ", Quoted{name});
   }
   if (lsp != nullptr && !listed && !backlog_.lsps().replace) return describe(*lsp, status);
-  status.state = SWB_LSP_UNCONFIRMED;
+  status.state = SWB_UNCONFIRMED;
   status.reason = "a change to it awaits a plan";
   if (lsp != nullptr && lsp->carried()) describeCarried(*lsp, status);
 }
@@ -68,25 +70,25 @@ void Engine::describe(const Lsp& lsp, swb_lsp_status& status) {
     return describe(lsp.outcome.rejection, status);
   }
   describeCarried(lsp, status);
-  status.state = SWB_LSP_UNCONFIRMED;
+  status.state = SWB_UNCONFIRMED;
   if (topologyChanged()) {
     text_.set("a change to the topology awaits a plan");
   } else if (installer_ && self_ == NodeId::none) {
     text_.set("this router, ", Quoted{router_}, ", is not in the topology");
   } else if (!installer_ || installer_->confirms(*plan_, self_, lsp, text_)) {
-    status.state = lsp.outcome.exposedTo.empty() ? SWB_LSP_PROTECTED : SWB_LSP_EXPOSED;
+    status.state = lsp.outcome.exposedTo.empty() ? SWB_PROTECTED : SWB_EXPOSED;
     for (const Failure failure : lsp.outcome.exposedTo) {
       text_.add(text_.empty() ? "exposed to " : ", ", FailureName{plan_->topology(), failure});
     }
-    if (status.state == SWB_LSP_PROTECTED && status.bandwidth < lsp.request.mbps()) {
-      status.state = SWB_LSP_PARTIAL;
+    if (status.state == SWB_PROTECTED && status.bandwidth < lsp.request.mbps()) {
+      status.state = SWB_PARTIAL;
       text_.set("it may send ", status.bandwidth, " of its ", lsp.request.mbps(), " Mbit/s");
     }
   }
 }
 
 void Engine::describe(const Rejection& rejection, swb_lsp_status& status) {
-  status.state = SWB_LSP_REJECTED;
+  status.state = SWB_REJECTED;
   status.reason = text_.cString();
   if (rejection.cause != Rejection::Cause::capacity) return;
   const Topology& topology = plan_->topology();

@@ -53,9 +53,9 @@ Owned<Job> Engine::makeJob(const PlanOptions& options) {
 
 void Engine::plan(const std::optional<PlanOptions>& options) {
   checkPlansAllowed();
-  // These two are asked for each time, never repeated by default.
+  // These are asked for each time, never repeated by default.
   PlanOptions asked = options.value_or(options_);
-  if (!options) asked.strategy.fromScratch = asked.strategy.pricesLinks = false;
+  if (!options) asked.strategy.fromScratch = asked.strategy.pricesLinks = asked.keepsCarried = false;
   if (installer_ && asked.hose && !usesTrees(asked.hose->policy) && asked.hose->options.maxPaths == 0) {
     throw InputError("swb_hose_options: an engine that installs needs max_paths");
   }
@@ -85,11 +85,12 @@ void Engine::overtakeJob() {
 void Engine::adopt(Job& job) {
   if (!job.plan) throw StatusError(job.status, job.error.view());
   if (Text loss; options_.keepsCarried && plan_ && findLoss(memory_, *plan_, *job.plan, loss)) {
-    throw StatusError(SWB_ERR_STATE, "the plan would take bandwidth from ", loss);
+    throw StatusError(SWB_ERR_WOULD_DROP, "the plan would take bandwidth from ", loss);
   }
   DownHops down = backlog_.down();
   const NodeId self = job.plan->topology().findNode(router_);
-  if (installer_) installer_->want(*job.plan, self);
+  // A misspelt name, or a plan before the first update, must not cost the routes of an earlier run.
+  if (self != NodeId::none || self_ != NodeId::none) installer_->want(*job.plan, self);
   plan_ = std::move(job.plan);
   self_ = self;
   plannedFrom_ = backlog_.topology();

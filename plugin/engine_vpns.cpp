@@ -17,9 +17,11 @@ void Engine::prepare(const PlacedTree* before, const PlacedTree* after) {
 void Engine::admit(const swb_vpn& vpn, swb_vpn_status& status) {
   blank(status);
   checkFlags("swb_vpn", vpn.flags, SWB_VPN_WHAT_IF);
+  checkPlansAllowed();
   Plan& plan = installed();
   if (!plan.admitsVpns()) throw StatusError(SWB_ERR_STATE, "the plan has no hose routing: plan with hose options");
-  if (topologyChanged()) throw StatusError(SWB_ERR_STATE, "changes await a plan: call swb_plan and await its event");
+  if (topologyChanged())
+    throw StatusError(SWB_ERR_NEEDS_PLAN, "changes await a plan: call swb_plan and await its event");
   const bool trial = (vpn.flags & SWB_VPN_WHAT_IF) != 0;
   const Vpn& decided =
       plan.admitVpn(nameOf(vpn.name), readSites("sites", vpn.sites, vpn.site_count, sites_), trial, *this);
@@ -32,6 +34,7 @@ void Engine::admit(const swb_vpn& vpn, swb_vpn_status& status) {
 }
 
 void Engine::removeVpn(std::string_view name) {
+  checkPlansAllowed();
   if (!plan_ || !plan_->removeVpn(name, *this)) throw StatusError(SWB_ERR_NOT_FOUND, "there is no VPN ", Quoted{name});
   overtakeJob();
   if (plan_->hose() == nullptr) sync();
@@ -58,7 +61,7 @@ void Engine::describe(const Vpn& vpn, swb_vpn_status& status) {
   const Topology& topology = plan_->topology();
   status.reason = text_.set().cString();
   if (const VpnRejection& rejection = vpn.rejection) {
-    status.state = SWB_VPN_REJECTED;
+    status.state = SWB_REJECTED;
     status.fraction = rejection.fraction;
     rejection.describe(topology, vpn.sites, text_);
     if (rejection.cause == Cause::ingress || rejection.cause == Cause::egress)
@@ -69,13 +72,13 @@ void Engine::describe(const Vpn& vpn, swb_vpn_status& status) {
     status.failure = name_.set(FailureName{topology, rejection.failure}).cString();
     return;
   }
-  status.state = SWB_VPN_UNCONFIRMED;
+  status.state = SWB_UNCONFIRMED;
   if (topologyChanged()) {
     text_.set("a change to the topology awaits a plan");
   } else if (installer_ && self_ == NodeId::none) {
     text_.set("this router, ", Quoted{router_}, ", is not in the topology");
   } else if (!installer_ || installer_->confirmsAll(topology, text_)) {
-    status.state = plan_->describeExposure(vpn, text_) ? SWB_VPN_EXPOSED : SWB_VPN_PROTECTED;
+    status.state = plan_->describeExposure(vpn, text_) ? SWB_EXPOSED : SWB_PROTECTED;
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "plugin/known_fields.h"
 #include "rsvp-te/model/limits.h"
 
 namespace swb {
@@ -23,6 +24,7 @@ std::span<const std::string_view> readNames(std::string_view what, capnp::List<c
 double orElse(double value, double fallback) { return std::isnan(value) ? fallback : value; }
 
 shim::Action readAction(const Place& place, schema::Action::Reader action, Installer& installer) {
+  checkKnown(place, action);
   if (action.getLabels().size() > shim::LabelStack::kCapacity) {
     throw InputError(place, "it pushes over ", shim::LabelStack::kCapacity, " labels");
   }
@@ -54,6 +56,7 @@ shim::Fan readFan(const Place& place, schema::Entry::Reader entry, LabelBlock bl
   if (entry.hasPrefix() && entry.getBranches().size() > 1) throw InputError(place, "a prefix has several branches");
   shim::Fan fan;
   for (const auto branch : entry.getBranches()) {
+    checkKnown(place, branch);
     if (!block.contains(idAt<Label>(branch.getLabel()))) {
       throw InputError(place, "label ", branch.getLabel(), " is outside this router's block");
     }
@@ -75,6 +78,7 @@ void readActions(const Place& place, schema::Entry::Reader entry, Installer& ins
   if (entry.getBindingLabel() != 0) change.route.binding = shim::Label{entry.getBindingLabel()};
   checkCount("watches", entry.getWatches().size(), kMaxNodes);
   for (const auto watch : entry.getWatches()) {
+    checkKnown(place, watch);
     checkName(place, "link", viewOf(watch.getLink()));
     checkName(place, "neighbor", viewOf(watch.getNeighbor()));
     const auto backup =
@@ -114,18 +118,24 @@ void checkBindings(std::span<const Installer::Change> table) {
 std::span<const SiteSpec> readSites(capnp::List<schema::Site>::Reader sites, Vec<SiteSpec>& list) {
   checkCount("sites", sites.size(), kMaxNodes);
   list.clear();
-  for (const auto site : sites) list.push_back({viewOf(site.getNode()), site.getIngress(), site.getEgress()});
+  for (const auto site : sites) {
+    checkKnown({"sites", list.size(), viewOf(site.getNode())}, site);
+    list.push_back({viewOf(site.getNode()), site.getIngress(), site.getEgress()});
+  }
   return list;
 }
 
 MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
     : lsps_(update.getSet().getLsps()), buffers_(memory), classes_(memory), demands_(memory), vpns_(memory) {
+  checkKnown({"the update", Place::kAlone, ""}, update);
+  checkKnown({"set", Place::kAlone, ""}, update.getSet());
   const auto nodes = update.getSet().getNodes();
   const auto links = update.getSet().getLinks();
   checkCount("nodes", nodes.size(), kMaxNodes);
   checkCount("links", links.size(), kMaxLinks);
   for (const auto node : nodes) {
     const Place place{"nodes", buffers_.nodes.size(), viewOf(node.getName())};
+    checkKnown(place, node);
     buffers_.nodes.push_back({viewOf(node.getName()),
                               node.getPseudonode(),
                               node.getOverload(),
@@ -135,6 +145,8 @@ MessageUpdate::MessageUpdate(Memory& memory, schema::Update::Reader update)
   }
   for (const auto link : links) {
     const Place place{"links", buffers_.links.size(), viewOf(link.getName())};
+    checkKnown(place, link);
+    if (link.getAdvertisedBy() > schema::Link::Ends::B) throw InputError(place, "unknown advertisedBy");
     buffers_.links.push_back({viewOf(link.getName()), viewOf(link.getA()), viewOf(link.getB()), link.getCapacity(),
                               orElse(link.getReverseCapacity(), link.getCapacity()), link.getMetric(),
                               orElse(link.getReverseMetric(), link.getMetric()),
@@ -160,6 +172,7 @@ void MessageUpdate::readBrief(schema::Update::Reader update) {
   checkCount("vpns", vpns.size(), kMaxDesignDemands);
   for (const auto in : classes) {
     const Place place{"classes", classes_.size(), viewOf(in.getName())};
+    checkKnown(place, in);
     if (in.getKind() > schema::TrafficClass::Kind::ASSURED) throw InputError(place, "unknown kind");
     classes_.push_back(
         {place.name,
@@ -172,9 +185,11 @@ void MessageUpdate::readBrief(schema::Update::Reader update) {
   demands_.reserve(total);
   for (const auto vpn : vpns) {
     const Place place{"vpns", vpns_.size(), viewOf(vpn.getName())};
+    checkKnown(place, vpn);
     if (vpn.getConnection() > schema::DesignVpn::Connection::SHARED_BROADCAST)
       throw InputError(place, "unknown connection");
     for (const auto in : vpn.getDemands()) {
+      checkKnown(place, in);
       demands_.push_back({viewOf(in.getFrom()), viewOf(in.getTo()), in.getBandwidth(), in.getErlangs(),
                           viewOf(in.getClass()), viewOf(in.getPeriod())});
     }
@@ -186,6 +201,7 @@ void MessageUpdate::readBrief(schema::Update::Reader update) {
 
 LspSpec MessageUpdate::lsp(std::size_t index) {
   const auto lsp = lsps_[static_cast<unsigned>(index)];
+  checkKnown({"lsps", index, viewOf(lsp.getName())}, lsp);
   return {viewOf(lsp.getName()),
           viewOf(lsp.getFrom()),
           viewOf(lsp.getTo()),
@@ -198,6 +214,7 @@ LspSpec MessageUpdate::lsp(std::size_t index) {
 
 Vec<Installer::Change> readTable(Memory& memory, schema::RouterTable::Reader table, std::string_view router,
                                  LabelBlock block, Installer& installer) {
+  checkKnown({"the table", Place::kAlone, ""}, table);
   checkName({"the table", Place::kAlone, ""}, "router", viewOf(table.getRouter()));
   if (viewOf(table.getRouter()) != router) {
     throw InputError("the table is for router ", Quoted{viewOf(table.getRouter())}, ", not ", Quoted{router});
@@ -208,6 +225,7 @@ Vec<Installer::Change> readTable(Memory& memory, schema::RouterTable::Reader tab
   wanted.reserve(entries.size());
   for (const auto entry : entries) {
     const Place place{"entries", wanted.size(), viewOf(entry.getLsp())};
+    checkKnown(place, entry);
     const auto kind = entry.getIngress() ? Installer::Kind::ingress : Installer::Kind::transit;
     Installer::Change change{{readKey(place, entry, block)}, kind, wanted.size()};
     if (entry.getBranches().size() != 0) {

@@ -1,6 +1,7 @@
 // Reads the tunnels, grants and rooms of a RouterTable message.
 #include <limits>
 
+#include "plugin/known_fields.h"
 #include "plugin/messages_in.h"
 #include "rsvp-te/model/limits.h"
 #include "rsvp-te/signal/grants.h"
@@ -53,6 +54,7 @@ class SignalReader {
 
   void addRoom(switchback::schema::Room::Reader in) {
     const Place place{"rooms", table_.rooms.size(), viewOf(in.getLink())};
+    checkKnown(place, in);
     checkNumber(place, "bandwidth", in.getBandwidth(), kMaxRate);
     table_.rooms.push_back({nameOf(place, table_.ofRest), Bandwidth::atMost(in.getBandwidth())});
   }
@@ -79,13 +81,16 @@ class SignalReader {
                                       SignalTable::Keeper& keeper) {
     if (list.size() > kMaxSteps) throw InputError(place, "a route has over ", kMaxSteps, " hops");
     steps_.clear();
-    for (const auto step : list)
+    for (const auto step : list) {
+      checkKnown(place, step);
       steps_.push_back({addressOf(place, step.getEntry()), addressOf(place, step.getRouter())});
+    }
     return keeper.keep(steps_);
   }
 
   template <class Reader, class Item>
   static void readTerms(const Place& place, Reader in, Item& item) {
+    checkKnown(place, in);
     checkNumber(place, "bandwidth", in.getBandwidth(), kMaxRate);
     checkNumber(place, "importance", in.getImportance(), std::numeric_limits<float>::max());
     item.bandwidth = Bandwidth::atLeast(in.getBandwidth());

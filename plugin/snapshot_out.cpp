@@ -111,7 +111,7 @@ void measureStored(const PlanOptions& /*options*/, Size& size) {
 
 void store(const PlanOptions& options, stored::Options::Builder out) {
   const Options& own = options.options;
-  out.setFlags(flagIf(own.nodeFailures, SWB_PLAN_NODE) | flagIf(own.strict, SWB_PLAN_STRICT) |
+  out.setFlags(flagIf(own.nodeFailures, SWB_PLAN_NODE_FAILURES) | flagIf(own.strict, SWB_PLAN_STRICT) |
                flagIf(own.oneWayFailures, SWB_PLAN_ONE_WAY_FAILURES) | flagIf(own.split, SWB_PLAN_SPLIT) |
                flagIf(own.routePrimaries, SWB_PLAN_ROUTE_PRIMARIES) |
                flagIf(options.strategy.fromScratch, SWB_PLAN_FROM_SCRATCH) |

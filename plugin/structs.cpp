@@ -32,7 +32,10 @@ std::span<const std::string_view> readNames(std::string_view what, const char* c
                                             Vec<std::string_view>& list) {
   checkArray(what, names, count, kMaxLsps);
   list.clear();
-  for (const char* name : std::span(names, count)) list.push_back(nameOf(name));
+  for (const char* name : std::span(names, count)) {
+    if (name == nullptr) throw InputError(Place{what, list.size(), ""}, "it is NULL");
+    list.push_back(nameOf(name));
+  }
   return list;
 }
 
@@ -63,7 +66,7 @@ LinkSpec readLink(const swb_link& link, Vec<std::string_view>& srlgs) {
                 (link.flags & kOneSided) != 0,
                 false,
                 priced ? link.cost : 1,
-                priced ? link.utilization : 1};
+                link.utilization == 0 ? 1 : link.utilization};
   spec.aAddress = addressOf(link.a_address);
   spec.bAddress = addressOf(link.b_address);
   return spec;
@@ -182,7 +185,7 @@ LspSpec readLsp(const swb_lsp& lsp, Vec<std::string_view>& path) {
           nameOf(lsp.from),
           nameOf(lsp.to),
           lsp.bandwidth,
-          readNames("path", lsp.path, lsp.path_length, path),
+          readNames("path", lsp.path, lsp.path_count, path),
           (lsp.flags & SWB_LSP_HAS_REVENUE) != 0 ? std::optional(lsp.revenue) : std::nullopt,
           {lsp.include_any, lsp.include_all, lsp.exclude_any},
           nameOf(lsp.prefix)};
@@ -214,8 +217,9 @@ Vec<HopSpec> readHops(Memory& memory, const swb_hop* hops, std::size_t count) {
 PlanOptions readOptions(const swb_plan_options* options) {
   const swb_plan_options in = readStruct("swb_plan_options", options);
   checkFlags("swb_plan_options", in.flags,
-             SWB_PLAN_NODE | SWB_PLAN_STRICT | SWB_PLAN_ONE_WAY_FAILURES | SWB_PLAN_FROM_SCRATCH | SWB_PLAN_SPLIT |
-                 SWB_PLAN_ROUTE_PRIMARIES | SWB_PLAN_UNPROTECTED_BOUND | SWB_PLAN_KEEP_CARRIED | SWB_PLAN_PRICES);
+             SWB_PLAN_NODE_FAILURES | SWB_PLAN_STRICT | SWB_PLAN_ONE_WAY_FAILURES | SWB_PLAN_FROM_SCRATCH |
+                 SWB_PLAN_SPLIT | SWB_PLAN_ROUTE_PRIMARIES | SWB_PLAN_UNPROTECTED_BOUND | SWB_PLAN_KEEP_CARRIED |
+                 SWB_PLAN_PRICES);
   Options out;
   switch (in.scheme) {
     case SWB_SCHEME_EKFLR:
@@ -240,7 +244,7 @@ PlanOptions readOptions(const swb_plan_options* options) {
       throw InputError("swb_plan_options: unknown scheme ", in.scheme);
   }
   out.maxHops = in.max_hops < kMaxNodes ? in.max_hops : 0;
-  out.nodeFailures = (in.flags & SWB_PLAN_NODE) != 0;
+  out.nodeFailures = (in.flags & SWB_PLAN_NODE_FAILURES) != 0;
   out.oneWayFailures = (in.flags & SWB_PLAN_ONE_WAY_FAILURES) != 0;
   out.strict = (in.flags & SWB_PLAN_STRICT) != 0;
   out.split = (in.flags & SWB_PLAN_SPLIT) != 0;
@@ -317,6 +321,7 @@ StructUpdate::StructUpdate(Memory& memory, const swb_changes* changes)
               readNames("remove_nodes", in.remove_nodes, in.remove_node_count, buffers_.newList()),
               readNames("remove_links", in.remove_links, in.remove_link_count, buffers_.newList())};
   hoses = readSites("hoses", in.hoses, in.hose_count, buffers_.hoses);
+  removeHoses = readNames("remove_hoses", in.remove_hoses, in.remove_hose_count, buffers_.newList());
   removeLsps = readNames("remove_lsps", in.remove_lsps, in.remove_lsp_count, buffers_.newList());
 }
 

@@ -18,6 +18,7 @@ void checkUnknownFields(std::string_view what, const void* item, std::size_t kno
 void checkFlags(std::string_view what, std::uint32_t flags, std::uint32_t known);
 
 // No struct has grown yet. When one does, its least size stays, and the fields past the caller's size read as zero.
+// A new field starts past the old size, never in padding, which an old host may have left unset.
 template <class T>
 T readStruct(std::string_view what, const T* item) {
   checkStructSize(what, item, sizeof(T));

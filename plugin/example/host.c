@@ -64,8 +64,8 @@ static void plan(void) {
 static void admit(const char* name, double bandwidth) {
   const swb_lsp lsp = lsp_of(name, bandwidth);
   swb_lsp_status status = {.size = sizeof status};
-  check(swb->admit(engine, &lsp, &status));
-  printf("%s: %s\n", name, status.state == SWB_LSP_PROTECTED ? "protected" : status.reason);
+  check(swb->admit_lsp(engine, &lsp, &status));
+  printf("%s: %s\n", name, status.state == SWB_PROTECTED ? "protected" : status.reason);
 }
 
 int main(int argc, char** argv) {

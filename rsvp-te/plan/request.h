@@ -24,6 +24,7 @@ class Request {
   /// Throws InputError for what is wrong in any topology.
   Request(Memory& memory, const Place& place, const LspSpec& spec);
   Request(Memory& memory, const Request& other);
+  bool operator==(const Request&) const = default;
 
   [[nodiscard]] std::string_view from() const { return names_.data(); }
   [[nodiscard]] std::string_view to() const { return names_.data() + from().size() + 1; }
@@ -51,6 +52,7 @@ class Request {
   bool resolvePath(const Topology& topology, const char* next, Demand& demand, Text& why) const;
 
   struct Terms {
+    bool operator==(const Terms&) const = default;
     double mbps;
     double revenue;
     Affinity affinity;

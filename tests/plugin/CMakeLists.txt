@@ -2,12 +2,17 @@ add_library(swb_plugin_test_support STATIC rig.cpp)
 target_link_libraries(swb_plugin_test_support PUBLIC switchback_static swb_mock_kernel swb_test_support)
 target_compile_options(swb_plugin_test_support PRIVATE -O0)
 
+add_library(swb_history STATIC history.cpp square.cpp)
+switchback_expose_folder(swb_history tests)
+target_link_libraries(swb_history PUBLIC switchback_static swb_mock_kernel)
+target_compile_options(swb_history PRIVATE -O0)
+
 switchback_test(plugin_test
   SOURCES api_test.cpp install_test.cpp memory_test.cpp repair_test.cpp vpn_test.cpp vpn_tree_test.cpp ../support/malloc_counter.cpp
   LIBRARIES swb_plugin_test_support)
 switchback_test(snapshot_test
-  SOURCES down_hops_test.cpp history.cpp snapshot_test.cpp ../support/malloc_counter.cpp
-  LIBRARIES swb_plugin_test_support)
+  SOURCES down_hops_test.cpp snapshot_test.cpp ../support/malloc_counter.cpp
+  LIBRARIES swb_plugin_test_support swb_history)
 target_include_directories(snapshot_test SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated/private)
 switchback_test(plugin_rsvp_test SOURCES rsvp_test.cpp LIBRARIES swb_plugin_test_support)
 switchback_test(plugin_threads_test SOURCES threads_test.cpp LIBRARIES swb_plugin_test_support LABEL threads)

@@ -28,8 +28,8 @@ class Api : public testing::Test, public Rig {
 };
 
 TEST_F(Api, ReportsEachLspsState) {
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
-  EXPECT_EQ(engine->lsp("spur").state, SWB_LSP_EXPOSED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
+  EXPECT_EQ(engine->lsp("spur").state, SWB_EXPOSED);
   EXPECT_STREQ(engine->lsp("spur").reason, "exposed to link:CD");
   expectError(swb_get_lsp(handle(), "y", &status_), SWB_ERR_NOT_FOUND, "no LSP \"y\"");
 }
@@ -37,28 +37,28 @@ TEST_F(Api, ReportsEachLspsState) {
 TEST_F(Api, ARejectionComesWithItsShortfallAndLeavesNoTrace) {
   const std::string before = planBytes();
   const swb_lsp_status status = engine->admit(lsp("y", "AC", 50, {"CA"}));
-  EXPECT_EQ(status.state, SWB_LSP_REJECTED);
+  EXPECT_EQ(status.state, SWB_REJECTED);
   EXPECT_EQ((Names{status.link, status.from, status.failure}), (Names{"CA", "A", "link:AB"}));
   EXPECT_EQ(status.missing, 10);
   EXPECT_EQ(planBytes(), before);
   engine->removeLsp("x");
-  EXPECT_EQ(engine->admit(lsp("y", "AC", 50, {"CA"})).state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->admit(lsp("y", "AC", 50, {"CA"})).state, SWB_PROTECTED);
   EXPECT_EQ(engine->counters().admissions, 1U);
   EXPECT_EQ(engine->counters().rejections, 1U);
 }
 
 TEST_F(Api, NothingIsCalledProtectedWhileATopologyChangeAwaitsItsPlan) {
   engine->update(withoutLink("BC"));
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   const swb_lsp more = lsp("y", "AB", 1);
-  expectError(swb_admit(handle(), &more, &status_), SWB_ERR_STATE, "await a plan");
+  expectError(swb_admit_lsp(handle(), &more, &status_), SWB_ERR_STATE, "await a plan");
   EXPECT_EQ(engine->plan().moved, 1U);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_EXPOSED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_EXPOSED);
 }
 
 TEST_F(Api, AnUpdateThatRepeatsTheTopologyNeedsNoPlan) {
   engine->update(network({"CA", "AB"}));
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
 }
 
 TEST_F(Api, EachDroppedLspIsAnnounced) {
@@ -73,7 +73,7 @@ TEST_F(Api, AnUpdateCanRemoveLspsOrReplaceEverything) {
   changes.remove_lsps = &gone;
   changes.remove_lsp_count = 1;
   engine->update(changes);
-  EXPECT_EQ(engine->lsp("y").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("y").state, SWB_UNCONFIRMED);
   engine->removeLsp("z");
   EXPECT_EQ(engine->plan().revenue, 3);
   EXPECT_THAT(drain(SWB_EVENT_LSP_DROPPED), ElementsAre());
@@ -92,24 +92,24 @@ TEST_F(Api, ABadUpdateChangesNothing) {
   expectError(swb_update(handle(), &changes), SWB_ERR_INVALID, "lsps[1] \"z\": to is the unknown node \"Q\"");
   changes = network({}, {lsp("y", "AB", 1), lsp("y", "AB", 1)});
   expectError(swb_update(handle(), &changes), SWB_ERR_INVALID, "lsps[1] \"y\": an earlier LSP has the same name");
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   engine->plan();
   EXPECT_EQ(planBytes(), before);
 }
 
 TEST_F(Api, RefusesNullsWrongSizesAndUnknownFlags) {
   swb_lsp bad = lsp("y", "AB", 1);
-  expectError(swb_admit(handle(), nullptr, &status_), SWB_ERR_INVALID, "swb_lsp is NULL");
-  expectError(swb_admit(handle(), &bad, nullptr), SWB_ERR_INVALID, "swb_lsp_status is NULL");
+  expectError(swb_admit_lsp(handle(), nullptr, &status_), SWB_ERR_INVALID, "swb_lsp is NULL");
+  expectError(swb_admit_lsp(handle(), &bad, nullptr), SWB_ERR_INVALID, "swb_lsp_status is NULL");
   expectError(swb_remove_lsp(handle(), nullptr), SWB_ERR_INVALID, "name is missing");
   expectError(swb_export_plan(handle(), nullptr), SWB_ERR_INVALID, "NULL");
   bad.path = nullptr;
-  bad.path_length = 1;
-  expectError(swb_admit(handle(), &bad, &status_), SWB_ERR_INVALID, "path is NULL");
+  bad.path_count = 1;
+  expectError(swb_admit_lsp(handle(), &bad, &status_), SWB_ERR_INVALID, "path is NULL");
   bad.flags = 2;
-  expectError(swb_admit(handle(), &bad, &status_), SWB_ERR_INVALID, "unknown flags 2");
+  expectError(swb_admit_lsp(handle(), &bad, &status_), SWB_ERR_INVALID, "unknown flags 2");
   bad.size = 8;
-  expectError(swb_admit(handle(), &bad, &status_), SWB_ERR_INVALID, "size is 8");
+  expectError(swb_admit_lsp(handle(), &bad, &status_), SWB_ERR_INVALID, "size is 8");
   expectError(swb_repair(handle(), "AB", nullptr), SWB_ERR_STATE, "names no router");
   EXPECT_EQ(swb_plan(nullptr, nullptr), SWB_ERR_INVALID);
   EXPECT_EQ(swb_get_api(SWB_API_VERSION + 1), nullptr);
@@ -145,7 +145,7 @@ TEST_F(Api, ACallbackCannotReenter) {
   onLog = [&] { inner = swb_remove_lsp(handle(), "x"); };
   engine->plan();
   EXPECT_EQ(inner, SWB_ERR_STATE);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
 }
 
 TEST_F(Api, APlanThatIsOvertakenIsNeverAdopted) {
@@ -154,21 +154,21 @@ TEST_F(Api, APlanThatIsOvertakenIsNeverAdopted) {
   ASSERT_TRUE(engine->runJob());
   engine->update(withoutLink("BC"));
   EXPECT_THAT(drain(SWB_EVENT_PLAN), ElementsAre());
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   ASSERT_TRUE(engine->runJob());
   EXPECT_EQ(drain(SWB_EVENT_PLAN).size(), 1U);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_EXPOSED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_EXPOSED);
   EXPECT_EQ(engine->counters().plans_overtaken, 1U);
 }
 
 TEST_F(Api, AnAdmissionDuringAJobIsNotLost) {
   engine->startPlan(make<swb_plan_options>());
   ASSERT_TRUE(engine->runJob());
-  ASSERT_EQ(engine->admit(lsp("y", "AB", 1)).state, SWB_LSP_PROTECTED);
+  ASSERT_EQ(engine->admit(lsp("y", "AB", 1)).state, SWB_PROTECTED);
   drain(SWB_EVENT_PLAN);
   ASSERT_TRUE(engine->runJob());
   EXPECT_EQ(drain(SWB_EVENT_PLAN).size(), 1U);
-  EXPECT_EQ(engine->lsp("y").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("y").state, SWB_PROTECTED);
 }
 
 TEST_F(Api, ACancelledPlanIsValidAndKeepsWhatWasCarried) {
@@ -177,7 +177,7 @@ TEST_F(Api, ACancelledPlanIsValidAndKeepsWhatWasCarried) {
   engine->cancel();
   ASSERT_TRUE(engine->runJob());
   drain(SWB_EVENT_PLAN);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   EXPECT_THAT(engine->lsp("y").reason, HasSubstr("cancelled"));
   EXPECT_EQ(engine->verify(make<swb_plan_options>(), engine->exportPlan().bytes()).violation, nullptr);
 }

@@ -2,6 +2,7 @@
 #include <capnp/serialize.h>
 
 #include "tests/plugin/history.h"
+#include "tests/plugin/rig.h"
 
 namespace swb::test {
 namespace {
@@ -92,7 +93,7 @@ TEST_F(DownHops, OnlyAChangedListIsAChange) {
   engine->plan();
   engine->startPlan(options);
   setDown({{"AD", "D"}, {"BD", nullptr}});
-  EXPECT_EQ(engine->lsp("one").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("one").state, SWB_UNCONFIRMED);
   EXPECT_THROW(engine->admit(lsp("two", "AB", 1)), switchback::Error);
   engine->runJob();
   drain(SWB_EVENT_PLAN);
@@ -102,7 +103,7 @@ TEST_F(DownHops, OnlyAChangedListIsAChange) {
   engine->runJob();
   EXPECT_THAT(drain(SWB_EVENT_PLAN), ElementsAre(": "));
   EXPECT_EQ(engine->counters().plans_overtaken, 1U);
-  EXPECT_EQ(engine->lsp("one").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
 }
 
 TEST_F(DownHops, AStatedPathIsLeftForAFailureAndTakenAgainAfterIt) {
@@ -117,7 +118,7 @@ TEST_F(DownHops, AStatedPathIsLeftForAFailureAndTakenAgainAfterIt) {
     EXPECT_THAT(refusals, ElementsAre("the plan would take bandwidth from LSP \"one\": link \"AB\" of its path is "
                                       "skipped: it is reported down"));
     EXPECT_THAT(firstPath(), ElementsAre("AC", "BC"));
-    EXPECT_EQ(engine->lsp("one").state, SWB_LSP_PROTECTED);
+    EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
     engine->repair("AC");
     EXPECT_EQ(exitOf(label), "AD");
     engine->revert("AC");
@@ -125,7 +126,7 @@ TEST_F(DownHops, AStatedPathIsLeftForAFailureAndTakenAgainAfterIt) {
     engine->revert("AB");
     EXPECT_EQ(recover(), 1);
     EXPECT_THAT(firstPath(), ElementsAre("AB"));
-    EXPECT_EQ(engine->lsp("one").state, SWB_LSP_PROTECTED);
+    EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
     EXPECT_EQ(exitOf(label), "AB");
   }
 }
@@ -134,9 +135,9 @@ TEST_F(DownHops, ARingCarriesItExposedUntilTheLinkIsBack) {
   start().update(network({"AB", "BC", "AC"}, {lsp("one", "AB", 10, {"AB"})}));
   engine->plan();
   EXPECT_EQ(fail("AB"), 2);
-  EXPECT_EQ(engine->lsp("one").state, SWB_LSP_EXPOSED);
+  EXPECT_EQ(engine->lsp("one").state, SWB_EXPOSED);
   EXPECT_EQ(recover(), 1);
-  EXPECT_EQ(engine->lsp("one").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
 }
 
 TEST_F(DownHops, IfNoPlanKeepsAllTheOldOneServesAgainWhenTheHopIsBack) {
@@ -146,14 +147,14 @@ TEST_F(DownHops, IfNoPlanKeepsAllTheOldOneServesAgainWhenTheHopIsBack) {
   EXPECT_EQ(fail("AB"), 0);
   EXPECT_THAT(refusals, testing::Each(HasSubstr("lacks")));
   EXPECT_EQ(planBytes(), before);
-  EXPECT_EQ(engine->lsp("one").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("one").state, SWB_UNCONFIRMED);
 
   const Words snapshot = wordsOf(engine->exportSnapshot().bytes());
   for (const bool restarts : {false, true}) {
     if (restarts) start().restore(bytesOf(snapshot));
     setDown({});
-    EXPECT_EQ(engine->lsp("one").state, SWB_LSP_PROTECTED);
-    EXPECT_EQ(engine->admit(lsp("three", "AB", 1)).state, SWB_LSP_PROTECTED);
+    EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
+    EXPECT_EQ(engine->admit(lsp("three", "AB", 1)).state, SWB_PROTECTED);
   }
 }
 
@@ -188,14 +189,14 @@ TEST_F(DownHops, AVpnIsKeptWhileAnyTwoOfItsSitesAreJoined) {
     options = withHose(policy);
     start().update(network({"AB", "AC", "BC", "CD"}));
     engine->plan(options);
-    ASSERT_NE(engine->admit(vpn("pair", "AD", 1)).state, SWB_VPN_REJECTED);
-    ASSERT_NE(engine->admit(vpn("three", "ABD", 1)).state, SWB_VPN_REJECTED);
+    ASSERT_NE(engine->admit(vpn("pair", "AD", 1)).state, SWB_REJECTED);
+    ASSERT_NE(engine->admit(vpn("three", "ABD", 1)).state, SWB_REJECTED);
     EXPECT_EQ(fail("AC"), 1);
     EXPECT_EQ(fail("CD"), 0);
     EXPECT_THAT(refusals, testing::Each(StartsWith("the plan would take bandwidth from VPN \"three\": ")));
     engine->removeVpn("three");
     EXPECT_EQ(fail("CD"), 1);
-    EXPECT_EQ(engine->vpn("pair").state, SWB_VPN_REJECTED);
+    EXPECT_EQ(engine->vpn("pair").state, SWB_REJECTED);
   }
 }
 

@@ -49,7 +49,7 @@ Step stepOf(Call call) {
 std::string eventsOf(switchback::Engine& engine) {
   std::string text;
   for (swb_event event = engine.nextEvent(); event.type != SWB_EVENT_NONE; event = engine.nextEvent())
-    text += joined(event.type, event.name, event.text);
+    text += joined(event.status == SWB_ERR_INTERNAL ? "internal error" : "event", event.type, event.name, event.text);
   return text;
 }
 
@@ -69,7 +69,7 @@ std::string admitOn(switchback::Engine& engine, swb_lsp lsp, const Names& path) 
   std::vector<const char*> links;
   for (const std::string& link : path) links.push_back(link.c_str());
   lsp.path = links.data();
-  lsp.path_length = links.size();
+  lsp.path_count = links.size();
   return told(engine.admit(lsp));
 }
 
@@ -103,7 +103,7 @@ void History::chooseOptions() {
   options_ = {};
   swb_plan_options& plan = options_.plan;
   for (const auto& [odds, flag] :
-       {std::pair(2, SWB_PLAN_NODE), std::pair(8, SWB_PLAN_STRICT), std::pair(4, SWB_PLAN_ONE_WAY_FAILURES),
+       {std::pair(2, SWB_PLAN_NODE_FAILURES), std::pair(8, SWB_PLAN_STRICT), std::pair(4, SWB_PLAN_ONE_WAY_FAILURES),
         std::pair(3, SWB_PLAN_SPLIT), std::pair(4, SWB_PLAN_ROUTE_PRIMARIES), std::pair(6, SWB_PLAN_UNPROTECTED_BOUND),
         std::pair(6, SWB_PLAN_FROM_SCRATCH), std::pair(8, SWB_PLAN_KEEP_CARRIED)}) {
     plan.flags |= maybe(odds, flag);
@@ -112,7 +112,7 @@ void History::chooseOptions() {
   plan.k = dice_.below(4);
   plan.max_hops = maybe(5, 3);
   if (kind_ == Kind::split)
-    plan.flags = (plan.flags & SWB_PLAN_NODE) | SWB_PLAN_SPLIT | maybe(2, SWB_PLAN_FROM_SCRATCH);
+    plan.flags = (plan.flags & SWB_PLAN_NODE_FAILURES) | SWB_PLAN_SPLIT | maybe(2, SWB_PLAN_FROM_SCRATCH);
   const bool splits = (plan.flags & SWB_PLAN_SPLIT) != 0;
   plan.effort = splits || dice_.oneIn(8) ? 2 : 1;
   plan.method = splits ? 0 : maybe(6, dice_.between(1, 2));
@@ -125,7 +125,7 @@ void History::chooseHoseOptions() {
   const bool trees = kind_ == Kind::trees || (kind_ == Kind::any && dice_.oneIn(2));
   hose.policy = trees ? dice_.between(SWB_POLICY_TREE, SWB_POLICY_TREE_C) : dice_.below(2);
   hose.flags = trees ? 0 : maybe(6, SWB_HOSE_UNPROTECTED);
-  const bool linksOnly = hose.flags == 0 && (options_.plan.flags & SWB_PLAN_NODE) == 0;
+  const bool linksOnly = hose.flags == 0 && (options_.plan.flags & SWB_PLAN_NODE_FAILURES) == 0;
   hose.method = linksOnly ? dice_.below(6) : maybe(2, SWB_HOSE_METHOD_SHORTEST);
   hose.max_paths = dice_.below(4);
   hose.gap = 0.5;

@@ -4,10 +4,18 @@
 #include <capnp/message.h>
 #include <switchback/switchback.capnp.h>
 
-#include "tests/plugin/rig.h"
+#include <functional>
+#include <optional>
+#include <string>
+#include <switchback/switchback.hpp>
+#include <vector>
+
 #include "tests/support/dice.h"
 
 namespace swb::test {
+
+using switchback::make;
+using Names = std::vector<std::string>;
 
 /// Aligned as the library needs it.
 using Words = std::vector<std::uint64_t>;
@@ -30,6 +38,8 @@ class History {
   /// The exported plan, every table and every status, and each link's room as a rejection tells it.
   [[nodiscard]] Names view(switchback::Engine& engine) const;
   [[nodiscard]] swb_plan_options options() const { return options_.get(); }
+  /// All that the network may ever have. Each starts with its two ends, of which Z is a LAN.
+  [[nodiscard]] const Names& links() const { return links_; }
 
  private:
   struct Choices {
@@ -71,7 +81,7 @@ class History {
   Dice dice_;
   Kind kind_;
   unsigned routers_;
-  Names links_;  // each starts with its two ends, of which Z is a LAN
+  Names links_;
   Choices options_;
   unsigned steps_ = 0;
 };

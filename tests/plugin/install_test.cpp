@@ -33,7 +33,7 @@ class Install : public testing::Test, public Rig {
 
 TEST_F(Install, RepairAndRevertMoveTheKernelsRoutes) {
   startAndPlan();
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   EXPECT_EQ(engine->counters().entries_installed, kernel.routeCount());
   EXPECT_EQ(exitOf(binding()), "AB");
   const shim::MockRoute primary = *kernel.find(kPrefix);
@@ -41,12 +41,12 @@ TEST_F(Install, RepairAndRevertMoveTheKernelsRoutes) {
   engine->repair("AB");
   EXPECT_EQ(exitOf(binding()), "AC");
   EXPECT_NE(*kernel.find(kPrefix), primary);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
 
   engine->revert("AB", "B");
   EXPECT_EQ(exitOf(binding()), "AB");
   EXPECT_EQ(*kernel.find(kPrefix), primary);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   EXPECT_EQ(swb_repair(handle(), "CB", nullptr), SWB_ERR_NOT_FOUND);
 }
 
@@ -55,7 +55,7 @@ TEST_F(Install, AReplanAfterAFailureProtectsAgainstTheNext) {
   engine->repair("AB");
   engine->update(withoutLink("AB"));
   engine->plan();
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   engine->repair("AC");
   EXPECT_EQ(exitOf(binding()), "AD");
 }
@@ -70,7 +70,7 @@ TEST_F(Install, APlanThatArrivesDuringAFailureStaysOnTheBackup) {
 
 TEST_F(Install, RemovingEveryLspEmptiesTheKernel) {
   startAndPlan();
-  ASSERT_EQ(engine->admit(lsp("z", "CB", 1, {"CB"})).state, SWB_LSP_PROTECTED);
+  ASSERT_EQ(engine->admit(lsp("z", "CB", 1, {"CB"})).state, SWB_PROTECTED);
   for (const char* name : {"x", "y", "z"}) {
     EXPECT_NE(kernel.routeCount(), 0U) << name;
     engine->removeLsp(name);
@@ -82,7 +82,7 @@ TEST_F(Install, AnUnchangedPlanOrASmallResizeSendsNothing) {
   startAndPlan();
   const std::uint64_t before = kernel.changeRequests();
   plan();
-  EXPECT_EQ(engine->admit(lsp("y", "DB", 11, {"AD", "AB"})).state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->admit(lsp("y", "DB", 11, {"AD", "AB"})).state, SWB_PROTECTED);
   EXPECT_EQ(kernel.changeRequests(), before);
 }
 
@@ -90,29 +90,29 @@ TEST_F(Install, AnLspWhoseEntryTheKernelRefusedIsNotProtected) {
   kernel.putRoute(kPrefix, {.protocol = 4, .hops = {{shim::kLoopback}}});
   startAndPlan();
   EXPECT_THAT(drain(SWB_EVENT_ENTRY_FAILED), ElementsAre(HasSubstr("198.51.100.0/24: cannot install it")));
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
-  EXPECT_EQ(engine->lsp("y").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("y").state, SWB_PROTECTED);
   EXPECT_EQ(kernel.find(kPrefix)->protocol, 4);
   EXPECT_EQ(swb_install(handle(), SWB_STAGE_BREAK), SWB_ERR_SYSTEM);
 
   kernel.removeRoutes(kPrefix);
   engine->install(SWB_STAGE_BREAK);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
 }
 
 TEST_F(Install, AnLspIsNotProtectedUntilTheKernelHasAnswered) {
   startAndPlan();
   kernel.holdReplies(true);
-  EXPECT_EQ(engine->admit(lsp("z", "AB", 1)).state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->admit(lsp("z", "AB", 1)).state, SWB_UNCONFIRMED);
   kernel.holdReplies(false);
   drain(SWB_EVENT_NONE);
-  EXPECT_EQ(engine->lsp("z").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("z").state, SWB_PROTECTED);
 }
 
 TEST_F(Install, WithdrawingTheBackupsNextHopWithdrawsThePromise) {
   startAndPlan();
   engine->setNextHop({sizeof(swb_next_hop), "AC", "C", 0, {}, {}, 0});
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   engine->plan();
   EXPECT_THAT(log, Contains("link \"AC\" is skipped: this router has no next hop for it"));
   engine->repair("AB");
@@ -125,7 +125,7 @@ TEST_F(Install, ALanNeighbourWithoutAnAdjacencyIsSkipped) {
   engine->update(network({"AZ", "BZ", "CZ", "AD", "DC", "CB"}, {lsp("x", "AC", 1)}));
   engine->plan();
   EXPECT_THAT(log, ElementsAre("link \"CZ\" is skipped: this router has no next hop for it"));
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   EXPECT_EQ(exitOf(binding()), "AD");
 }
 
@@ -147,7 +147,7 @@ TEST_F(Install, StagesMakeThenSwitchThenBreak) {
   config.flags |= SWB_CONFIG_STAGED_INSTALL;
   startAndPlan();
   EXPECT_EQ(kernel.routeCount(), 0U);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   engine->install(SWB_STAGE_BREAK);
   const std::size_t routes = kernel.routeCount();
 
@@ -199,10 +199,10 @@ TEST_F(Install, ALanNeighbourThatWentDownAndLeftHoldsNothingUp) {
   engine->update(network({"AZ", "BZ", "CZ", "AD", "DC"}, {lsp("x", "AC", 1)}));
   engine->plan();
   engine->repair("AZ", "B");
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   engine->update(withoutLink("BZ"));
   engine->plan();
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
 }
 
 TEST_F(Install, NextHopsThatComeAndGoDoNotUseUpTheLimit) {
@@ -225,7 +225,7 @@ TEST_F(HeadEnd, SwitchesWhileAnyHopOfThePrimaryIsDown) {
   engine->plan({sizeof(swb_plan_options), 0, SWB_SCHEME_GR, 0, 0, 0, 0, nullptr, nullptr});
   engine->repair("CD", "D");
   EXPECT_EQ(exitOf(binding()), "AE");
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   engine->repair("AB");
   engine->revert("AB");
   EXPECT_EQ(exitOf(binding()), "AE");
@@ -233,7 +233,7 @@ TEST_F(HeadEnd, SwitchesWhileAnyHopOfThePrimaryIsDown) {
   EXPECT_EQ(exitOf(binding()), "AE");
   engine->revert("CD");
   EXPECT_EQ(exitOf(binding()), "AB");
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   EXPECT_EQ(swb_repair(handle(), "CD", "C"), SWB_ERR_NOT_FOUND);
   EXPECT_EQ(swb_repair(handle(), "ED", nullptr), SWB_ERR_NOT_FOUND);
 }
@@ -275,12 +275,12 @@ TEST_F(Install, ASplitLspSaysWhatItMaySendAndIsTheSameAfterARestart) {
     return engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, 0, 0, 0, 0, 0, nullptr, nullptr});
   };
   EXPECT_EQ(planSplit().partial, 1U);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PARTIAL);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PARTIAL);
   EXPECT_DOUBLE_EQ(engine->lsp("x").bandwidth, 6);
   EXPECT_EQ(exitOf(binding()), "AB");
   const auto labels = kernel.tables().labels;
   planSplit();
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PARTIAL);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PARTIAL);
   EXPECT_EQ(kernel.tables().labels, labels);
 }
 

@@ -40,7 +40,7 @@ TEST_F(Memory, WarmRepairRevertAndAdmissionAllocateNothingInTheProcess) {
   for (const std::uint32_t scheme :
        {SWB_SCHEME_EKFLR, SWB_SCHEME_FLR, SWB_SCHEME_RLR, SWB_SCHEME_LR, SWB_SCHEME_GR, SWB_SCHEME_UR}) {
     startAsA({"AB", "AC", "AD"}).update(network(kLinks, mesh("old")));
-    engine->plan({sizeof(swb_plan_options), SWB_PLAN_NODE, scheme, 0, 4, 0, 0, nullptr, nullptr});
+    engine->plan({sizeof(swb_plan_options), SWB_PLAN_NODE_FAILURES, scheme, 0, 4, 0, 0, nullptr, nullptr});
     std::vector<swb_lsp> lsps = mesh("new");
     const std::uint64_t requests = kernel.changeRequests();
 
@@ -113,7 +113,7 @@ TEST_F(Memory, ABudgetThatIsTooSmallIsAnErrorAndTheOldPlanStays) {
   EXPECT_EQ(status, SWB_ERR_MEMORY);
   EXPECT_EQ(swb_plan(handle(), nullptr), SWB_ERR_MEMORY);
   EXPECT_LE(engine->counters().memory_peak, config.memory_budget);
-  EXPECT_EQ(engine->lsp("old with a long name AB").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("old with a long name AB").state, SWB_PROTECTED);
 }
 
 TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {

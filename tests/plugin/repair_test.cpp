@@ -192,10 +192,10 @@ TEST_P(AnyMode, AFlapStartsTheHoldDownAgain) {
     EXPECT_EQ(wayOf(x).link, "AC");
   }
   EXPECT_THAT(statusLines(*engine), Contains("AB holding"));
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   EXPECT_THAT(wait(1), ElementsAre("AB up"));
   EXPECT_EQ(wayOf(x).link, "AB");
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
 }
 
 TEST_P(AnyMode, OnlyTheLossOfABackupInUseEndsTheHoldDown) {
@@ -246,7 +246,7 @@ TEST_P(AnyMode, AnUnresolvedBackupIsNoProtection) {
 
   kernel.setArpAnswer(devices["AC"], neighborOn("AC"), shim::Mac{2, 0, 0, 0, 0, 7});
   wait(1000);
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   EXPECT_THAT(statusLines(*engine), ElementsAre("AB up", "AC up", "AD up"));
   engine->repair("AB");
   EXPECT_FALSE(kernel.forward(packetFor({engine->lsp("x").binding_label}), shim::kLoopback).waitedForArp);

@@ -115,7 +115,7 @@ swb_lsp Rig::lsp(const std::string& name, const std::string& ends, double bandwi
   result.to = keep(ends.substr(1));
   result.bandwidth = bandwidth;
   result.path = list.data();
-  result.path_length = list.size();
+  result.path_count = list.size();
   return result;
 }
 

@@ -167,7 +167,7 @@ class Speakers : public testing::Test {
   }
 
   Names doubts() {
-    const switchback::Message message = engine('A').exportStatus();
+    const switchback::Message message = engine('A').exportRouterStatus();
     capnp::FlatArrayMessageReader reader(wordsIn(message));
     Names all;
     for (const auto failure : reader.getRoot<schema::RouterStatus>().getFailures()) {

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "tests/plugin/history.h"
+#include "tests/plugin/rig.h"
 #include "tests/support/malloc_counter.h"
 #include "tests/support/shared_files.h"
 
@@ -294,7 +295,7 @@ TEST_F(Snapshot, AFlippedBitIsRefusedOrElseGivesASoundPlan) {
       for (const char* router : {"A", "B", "C", "D", "E", "F"}) listTable(tables, *engine, router);
       EXPECT_THAT(history.view(*engine), testing::Each(testing::Not(HasSubstr("internal error"))));
       // Other flips describe another network than the one that the plan is held against.
-      if (each.kind <= Kind::split && swb_admit(handle(), &huge, &refused) != SWB_ERR_STATE) {
+      if (each.kind <= Kind::split && swb_admit_lsp(handle(), &huge, &refused) != SWB_ERR_STATE) {
         const char* violation = engine->verify(options, engine->exportPlan().bytes()).violation;
         EXPECT_THAT(violation, testing::AnyOf(testing::IsNull(), HasSubstr("upperBound")));
       }
@@ -396,7 +397,7 @@ TEST_F(Snapshot, ARouterComesBackWithTheSameRoutes) {
 
   startAsA({"AB", "AC"}).restore(bytesOf(snapshot));
   EXPECT_EQ(kernel.tables().labels, routes);
-  EXPECT_EQ(engine->lsp("two").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("two").state, SWB_PROTECTED);
   EXPECT_EQ(exitOf(label), "AC");
   engine->repair("AC");
   EXPECT_EQ(exitOf(label), "AB");
@@ -426,9 +427,9 @@ TEST_F(Snapshot, OtherNextHopsOrLabelsNeverPassForProtected) {
   startAsA({"AB"});
   EXPECT_THAT(refusal(bytesOf(snapshot), SWB_ERR_STATE), HasSubstr("link \"AC\", which has no next hop"));
   startAsA({"AB", "AC", "AD"}).restore(bytesOf(snapshot));
-  EXPECT_EQ(engine->lsp("one").state, SWB_LSP_UNCONFIRMED);
+  EXPECT_EQ(engine->lsp("one").state, SWB_UNCONFIRMED);
   engine->plan();
-  EXPECT_EQ(engine->lsp("one").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
 
   config.first_label = 100;
   config.label_count = 10;

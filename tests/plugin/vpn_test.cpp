@@ -31,45 +31,45 @@ class Vpns : public testing::TestWithParam<std::uint32_t>, public Rig {
 
 TEST_P(Vpns, FillTheNetworkAndARejectionSaysWhatWouldFit) {
   EXPECT_DOUBLE_EQ(begin().theta, 100);
-  EXPECT_EQ(admit("first", 60), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("first", 60), SWB_PROTECTED);
   const swb_vpn_status status = engine->admit(vpn("second", "AB", 80));
-  EXPECT_EQ(status.state, SWB_VPN_REJECTED);
+  EXPECT_EQ(status.state, SWB_REJECTED);
   EXPECT_NEAR(status.fraction, 0.5, 1e-6);
   EXPECT_THAT(status.reason, HasSubstr(" is full"));
   EXPECT_STRNE(status.router, "");
   EXPECT_EQ(std::string(status.link).empty(), GetParam() == SWB_POLICY_EDGE);
-  EXPECT_EQ(admit("second", 39.999), SWB_VPN_PROTECTED);
-  EXPECT_EQ(admit("third", 0.01), SWB_VPN_REJECTED);
+  EXPECT_EQ(admit("second", 39.999), SWB_PROTECTED);
+  EXPECT_EQ(admit("third", 0.01), SWB_REJECTED);
   engine->removeVpn("first");
-  EXPECT_EQ(admit("third", 60), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("third", 60), SWB_PROTECTED);
   EXPECT_EQ(swb_remove_vpn(handle(), "first"), SWB_ERR_NOT_FOUND);
 }
 
 TEST_P(Vpns, AResizeIsAllOrNothingAndAWhatIfChangesNothing) {
   begin();
-  EXPECT_EQ(admit("v", 60), SWB_VPN_PROTECTED);
-  EXPECT_EQ(admit("v", 90), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("v", 60), SWB_PROTECTED);
+  EXPECT_EQ(admit("v", 90), SWB_PROTECTED);
   const std::string before = planBytes();
-  EXPECT_EQ(admit("v", 101), SWB_VPN_REJECTED);
-  EXPECT_EQ(admit("v", 1, SWB_VPN_WHAT_IF), SWB_VPN_PROTECTED);
-  EXPECT_EQ(admit("w", 9, SWB_VPN_WHAT_IF), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("v", 101), SWB_REJECTED);
+  EXPECT_EQ(admit("v", 1, SWB_VPN_WHAT_IF), SWB_PROTECTED);
+  EXPECT_EQ(admit("w", 9, SWB_VPN_WHAT_IF), SWB_PROTECTED);
   EXPECT_EQ(planBytes(), before);
-  EXPECT_EQ(engine->vpn("v").state, SWB_VPN_PROTECTED);
-  EXPECT_EQ(admit("w", 11), SWB_VPN_REJECTED);
-  EXPECT_EQ(admit("w", 9), SWB_VPN_PROTECTED);
+  EXPECT_EQ(engine->vpn("v").state, SWB_PROTECTED);
+  EXPECT_EQ(admit("w", 11), SWB_REJECTED);
+  EXPECT_EQ(admit("w", 9), SWB_PROTECTED);
 }
 
 TEST_P(Vpns, ShareTheLedgerWithLsps) {
   begin(kTriangle, {lsp("x", "AB", 70)});
-  EXPECT_EQ(engine->lsp("x").state, SWB_LSP_PROTECTED);
-  EXPECT_EQ(admit("v", 31), SWB_VPN_REJECTED);
-  EXPECT_EQ(admit("v", 29), SWB_VPN_PROTECTED);
-  EXPECT_EQ(engine->admit(lsp("y", "AB", 2)).state, SWB_LSP_REJECTED);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
+  EXPECT_EQ(admit("v", 31), SWB_REJECTED);
+  EXPECT_EQ(admit("v", 29), SWB_PROTECTED);
+  EXPECT_EQ(engine->admit(lsp("y", "AB", 2)).state, SWB_REJECTED);
   EXPECT_EQ(engine->verify(withHose(), engine->exportPlan().bytes()).violation, nullptr);
   // A richer LSP does not push an admitted VPN out.
   engine->update(network({}, {lsp("x", "AB", 100)}));
   engine->plan();
-  EXPECT_EQ(engine->vpn("v").state, SWB_VPN_PROTECTED);
+  EXPECT_EQ(engine->vpn("v").state, SWB_PROTECTED);
 }
 
 TEST_P(Vpns, TheHostHearsOfALostGuaranteeAndALaterPlanRestoresIt) {
@@ -77,15 +77,15 @@ TEST_P(Vpns, TheHostHearsOfALostGuaranteeAndALaterPlanRestoresIt) {
   admit("a", 40);
   admit("b", 40);
   engine->update(network({"BC"}, {}, 50));
-  EXPECT_EQ(engine->vpn("a").state, SWB_VPN_UNCONFIRMED);
+  EXPECT_EQ(engine->vpn("a").state, SWB_UNCONFIRMED);
   EXPECT_THAT(errorOf(vpn("c", "AB", 1)), HasSubstr("changes await a plan"));
   engine->plan();
   EXPECT_THAT(drain(SWB_EVENT_VPN_DROPPED), ElementsAre(HasSubstr("b: ")));
-  EXPECT_EQ(engine->vpn("a").state, SWB_VPN_PROTECTED);
-  EXPECT_EQ(engine->vpn("b").state, SWB_VPN_REJECTED);
+  EXPECT_EQ(engine->vpn("a").state, SWB_PROTECTED);
+  EXPECT_EQ(engine->vpn("b").state, SWB_REJECTED);
   engine->update(network({"BC"}));
   engine->plan();
-  EXPECT_EQ(engine->vpn("b").state, SWB_VPN_PROTECTED);
+  EXPECT_EQ(engine->vpn("b").state, SWB_PROTECTED);
 
   engine->plan(make<swb_plan_options>());
   EXPECT_THAT(drain(SWB_EVENT_VPN_DROPPED),
@@ -98,7 +98,7 @@ TEST_P(Vpns, TheHostHearsWhenOneLosesItsDetour) {
   engine->update(withoutLink("BC"));
   engine->plan();
   EXPECT_THAT(drain(SWB_EVENT_VPN_EXPOSED), ElementsAre(R"(v: link:AB drops traffic from "A" to "B")"));
-  EXPECT_EQ(engine->vpn("v").state, SWB_VPN_EXPOSED);
+  EXPECT_EQ(engine->vpn("v").state, SWB_EXPOSED);
   engine->plan();
   EXPECT_THAT(drain(SWB_EVENT_VPN_EXPOSED), ElementsAre());
 }
@@ -106,7 +106,7 @@ TEST_P(Vpns, TheHostHearsWhenOneLosesItsDetour) {
 TEST_P(Vpns, AreNeverCalledProtectedWithoutDetours) {
   hose.flags = SWB_HOSE_UNPROTECTED;
   begin();
-  EXPECT_EQ(admit("v", 1), SWB_VPN_EXPOSED);
+  EXPECT_EQ(admit("v", 1), SWB_EXPOSED);
 }
 
 TEST_P(Vpns, BadRequestsAreNamedAndChangeNothing) {

@@ -56,9 +56,9 @@ TEST_P(VpnTrees, AVpnThatAFailureDoesNotTouchKeepsItsLoad) {
     start().update(network(kTreeTriangle));
     engine->update(network({"AB"}, {}, capacity));
     engine->plan(withHose(GetParam()));
-    ASSERT_EQ(admit("v1", "AB", 10), SWB_VPN_PROTECTED);
+    ASSERT_EQ(admit("v1", "AB", 10), SWB_PROTECTED);
     const swb_vpn_status status = engine->admit(vpn("v2", "AC", 5));
-    EXPECT_EQ(status.state, capacity == 15 ? SWB_VPN_PROTECTED : SWB_VPN_REJECTED);
+    EXPECT_EQ(status.state, capacity == 15 ? SWB_PROTECTED : SWB_REJECTED);
     if (capacity == 15) continue;
     EXPECT_STREQ(status.link, "AB");
     EXPECT_NEAR(status.fraction, 0.8, 1e-6);
@@ -67,36 +67,36 @@ TEST_P(VpnTrees, AVpnThatAFailureDoesNotTouchKeepsItsLoad) {
 
 TEST_P(VpnTrees, RepairsOfDifferentFailuresShareBandwidthExceptUnderA) {
   begin({"AB", "CD", "AE", "CE", "EF", "BF", "DF"});
-  ASSERT_EQ(admit("west", "AB", 60), SWB_VPN_PROTECTED);
-  EXPECT_EQ(admit("east", "CD", 60), GetParam() == SWB_POLICY_TREE_A ? SWB_VPN_REJECTED : SWB_VPN_PROTECTED);
+  ASSERT_EQ(admit("west", "AB", 60), SWB_PROTECTED);
+  EXPECT_EQ(admit("east", "CD", 60), GetParam() == SWB_POLICY_TREE_A ? SWB_REJECTED : SWB_PROTECTED);
 }
 
 TEST_P(VpnTrees, AResizeIsAllOrNothingAndKeepsItsLabels) {
   begin();
-  ASSERT_EQ(admit("v", "AB", 60), SWB_VPN_PROTECTED);
+  ASSERT_EQ(admit("v", "AB", 60), SWB_PROTECTED);
   const std::uint32_t label = bindingOf("v");
-  EXPECT_EQ(admit("v", "AB", 100), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("v", "AB", 100), SWB_PROTECTED);
   const std::string before = planBytes();
-  EXPECT_EQ(admit("v", "AB", 101), SWB_VPN_REJECTED);
-  EXPECT_EQ(admit("v", "BC", 1, SWB_VPN_WHAT_IF), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("v", "AB", 101), SWB_REJECTED);
+  EXPECT_EQ(admit("v", "BC", 1, SWB_VPN_WHAT_IF), SWB_PROTECTED);
   EXPECT_EQ(planBytes(), before);
   EXPECT_EQ(bindingOf("v"), label);
-  EXPECT_EQ(admit("w", "AB", 0.001), SWB_VPN_REJECTED);
-  EXPECT_EQ(engine->admit(lsp("x", "AB", 1)).state, SWB_LSP_REJECTED);
+  EXPECT_EQ(admit("w", "AB", 0.001), SWB_REJECTED);
+  EXPECT_EQ(engine->admit(lsp("x", "AB", 1)).state, SWB_REJECTED);
   engine->removeVpn("v");
-  EXPECT_EQ(engine->admit(lsp("x", "AB", 100)).state, SWB_LSP_PROTECTED);
-  EXPECT_EQ(admit("w", "AB", 0.001), SWB_VPN_REJECTED);
+  EXPECT_EQ(engine->admit(lsp("x", "AB", 100)).state, SWB_PROTECTED);
+  EXPECT_EQ(admit("w", "AB", 0.001), SWB_REJECTED);
 }
 
 TEST_P(VpnTrees, ARouterInstallsRepairsAndRemovesItsEntries) {
   startAsA({"AB", "AC"});
   begin();
-  ASSERT_EQ(admit("v", "AB", 10), SWB_VPN_PROTECTED);
+  ASSERT_EQ(admit("v", "AB", 10), SWB_PROTECTED);
   const std::uint32_t label = bindingOf("v");
   EXPECT_EQ(exitOf(label), "AB");
   engine->repair("AB");
   EXPECT_EQ(exitOf(label), "AC");
-  EXPECT_EQ(engine->vpn("v").state, SWB_VPN_UNCONFIRMED);
+  EXPECT_EQ(engine->vpn("v").state, SWB_UNCONFIRMED);
   engine->revert("AB");
   EXPECT_EQ(exitOf(label), "AB");
 
@@ -135,12 +135,12 @@ TEST_P(VpnTrees, RunningOutOfLabelsIsARejectionThatLeavesNothingBehind) {
   config.first_label = 100;
   config.label_count = 6;
   begin();
-  ASSERT_EQ(admit("v", "AB", 10), SWB_VPN_PROTECTED);
+  ASSERT_EQ(admit("v", "AB", 10), SWB_PROTECTED);
   std::size_t admitted = 0;
-  while (admit(std::to_string(admitted), "AB", 1) == SWB_VPN_PROTECTED) ++admitted;
+  while (admit(std::to_string(admitted), "AB", 1) == SWB_PROTECTED) ++admitted;
   EXPECT_THAT(engine->admit(vpn("one more", "AB", 1)).reason, HasSubstr("no label left"));
   for (std::size_t i = 0; i < admitted; ++i) engine->removeVpn(std::to_string(i).c_str());
-  EXPECT_EQ(admit("rest", "AB", 90), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("rest", "AB", 90), SWB_PROTECTED);
 }
 
 TEST_P(VpnTrees, EachAllocationMayFailAndTheVpnThenStaysAsItWas) {
@@ -162,12 +162,12 @@ TEST_P(VpnTrees, EachAllocationMayFailAndTheVpnThenStaysAsItWas) {
         ASSERT_EQ(planBytes(), before);
       }
     }
-    ASSERT_EQ(status.state, SWB_VPN_PROTECTED) << status.reason;
+    ASSERT_EQ(status.state, SWB_PROTECTED) << status.reason;
   }
   EXPECT_GT(failures, 0U);
   for (int i = 0; i < 75; ++i) engine->removeVpn((std::to_string(i) + std::string(200, '.')).c_str());
   EXPECT_EQ(kernel.routeCount(), 0U);
-  EXPECT_EQ(admit("all", "AB", 100), SWB_VPN_PROTECTED);
+  EXPECT_EQ(admit("all", "AB", 100), SWB_PROTECTED);
 }
 
 INSTANTIATE_TEST_SUITE_P(Policy, VpnTrees,

@@ -99,7 +99,7 @@ inline void configureA(swb_config& config, std::uint32_t mode) {
 /// Each next hop as "AB up", with " reported" and " unresolved" if it is, each failure as "100: cause",
 /// and any doubt.
 inline std::vector<std::string> statusLines(switchback::Engine& engine) {
-  const switchback::Message message = engine.exportStatus();
+  const switchback::Message message = engine.exportRouterStatus();
   capnp::FlatArrayMessageReader reader(kj::arrayPtr(reinterpret_cast<const capnp::word*>(message.bytes().data()),
                                                     message.bytes().size() / sizeof(capnp::word)));
   const auto status = reader.getRoot<switchback::schema::RouterStatus>();

@@ -251,11 +251,11 @@ TEST_F(DesignPlans, ShareTheLedgerWithLspsAndGoFirst) {
   update(R"({"set": {"lsps": [{"name": "small", "from": "A", "to": "B", "bandwidth": 40},
                               {"name": "large", "from": "A", "to": "B", "bandwidth": 41}]}})");
   EXPECT_EQ(engine->plan(options).design_cost, 60);
-  EXPECT_EQ(engine->lsp("small").state, SWB_LSP_PROTECTED);
-  EXPECT_EQ(engine->lsp("large").state, SWB_LSP_REJECTED);
+  EXPECT_EQ(engine->lsp("small").state, SWB_PROTECTED);
+  EXPECT_EQ(engine->lsp("large").state, SWB_REJECTED);
   update(R"({"removeVpns": ["v"]})");
   engine->plan();
-  EXPECT_EQ(engine->lsp("large").state, SWB_LSP_PROTECTED);
+  EXPECT_EQ(engine->lsp("large").state, SWB_PROTECTED);
 }
 
 TEST_F(DesignPlans, ExportTheirVpnsAndClassesAsDescribedAlsoAfterARestore) {
@@ -330,7 +330,7 @@ TEST(Design, InstalledSinkTreesCarryTheirDemandsThroughFailuresAndChanges) {
                    (seed % 4 == 0 ? SWB_DESIGN_HAS_EXTRA_HOPS : 0);
     design.extra_hops = seed % 3;
     design.method = seed % 8 < 5 ? seed % 8 : 0;
-    swb_plan_options options = test::planOptions(SWB_SCHEME_EKFLR, (seed % 3 == 1 ? SWB_PLAN_NODE : 0) |
+    swb_plan_options options = test::planOptions(SWB_SCHEME_EKFLR, (seed % 3 == 1 ? SWB_PLAN_NODE_FAILURES : 0) |
                                                                        (seed % 5 == 2 ? SWB_PLAN_ONE_WAY_FAILURES : 0) |
                                                                        (seed % 12 == 5 ? SWB_PLAN_STRICT : 0));
     options.max_hops = seed % 9 == 0 ? 3 : 0;

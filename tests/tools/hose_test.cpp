@@ -14,7 +14,7 @@ struct Case {
   explicit Case(uint32_t seed)
       : network(test::randomNetwork(
             seed, std::array{Features::Extended, Features::Symmetric, Features::Contract}.at(seed % 3))) {
-    options.flags = (seed % 4 == 1 ? SWB_PLAN_NODE : 0) | (seed % 5 == 2 ? SWB_PLAN_ONE_WAY_FAILURES : 0) |
+    options.flags = (seed % 4 == 1 ? SWB_PLAN_NODE_FAILURES : 0) | (seed % 5 == 2 ? SWB_PLAN_ONE_WAY_FAILURES : 0) |
                     (seed % 11 == 3 ? SWB_PLAN_STRICT : 0);
     options.max_hops = seed % 7 == 0 ? 3 : 0;
     options.effort = 1;

@@ -157,7 +157,7 @@ TEST(Lab, TrafficForADeadTailStillLoadsLinks) {
   Lab lab;
   deploy(lab,
          replaced(kTriangle, R"("b": "B", "capacity": 100)", R"("b": "B", "capacity": 100, "reverseCapacity": 70)"),
-         planOptions(SWB_SCHEME_EKFLR, SWB_PLAN_NODE));
+         planOptions(SWB_SCHEME_EKFLR, SWB_PLAN_NODE_FAILURES));
   std::vector<CarriedLsp> heavier{lab.lsp("x")};
   heavier[0].bandwidth = 71;
   const LabReport report = drill(lab.fabric(), heavier, {lab.failure("node:A"), lab.failure("node:C")});
@@ -192,7 +192,7 @@ TEST(Lab, ExplicitNullReachesTheTailOnThePrimaryAndTheBackups) {
   for (const Scheme& scheme : kSchemes) {
     Lab lab;
     deploy(lab, replaced(kTriangle, R"({"name": "C"})", R"({"name": "C", "explicitNull": true})"),
-           planOptions(scheme.value, SWB_PLAN_NODE));
+           planOptions(scheme.value, SWB_PLAN_NODE_FAILURES));
     EXPECT_THAT(lab.trace("x").steps.back().labelsIn, ElementsAre(0)) << scheme.name;
     EXPECT_THAT(lab.trace("x", "link:BC").steps.back().labelsIn, testing::Contains(0)) << scheme.name;
     EXPECT_THAT(faultsIn(lab.run()), IsEmpty()) << scheme.name;
@@ -210,7 +210,7 @@ TEST(Lab, ALanFailsWholeOrAtOneMember) {
   for (const Scheme& scheme : kSchemes) {
     SCOPED_TRACE(scheme.name);
     Lab lab;
-    deploy(lab, kLan, planOptions(scheme.value, SWB_PLAN_NODE));
+    deploy(lab, kLan, planOptions(scheme.value, SWB_PLAN_NODE_FAILURES));
     for (const char* failure : {"lan:L", "link:AL", "link:BL", "node:B"}) {
       EXPECT_THAT(routersOn(lab.trace("x", failure)), ElementsAre("A", "E", "D")) << failure;
     }
@@ -337,7 +337,7 @@ TEST(MakeBeforeBreak, RandomChangesLoseNothing) {
       lab.update(test::parseUpdate(updates[round]).bytes());
       // The last round changes the scheme and the failures too.
       const bool last = round == 2;
-      const uint32_t flags = (round > 0 ? SWB_PLAN_FROM_SCRATCH : 0) | (last ? SWB_PLAN_NODE : 0) |
+      const uint32_t flags = (round > 0 ? SWB_PLAN_FROM_SCRATCH : 0) | (last ? SWB_PLAN_NODE_FAILURES : 0) |
                              ((seed / 6 + round) % 3 != 0 ? SWB_PLAN_SPLIT : 0);
       const LabReport transition = lab.deploy(planOptions(kSchemes.at((seed + (last ? 1 : 0)) % 6).value, flags));
       ASSERT_THAT(faultsIn(transition), IsEmpty());

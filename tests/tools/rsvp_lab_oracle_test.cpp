@@ -102,12 +102,13 @@ TEST_P(SignalledExodus, DISABLED_SurvivesEveryFailure) {
   exercise(1, 3);
 }
 
-INSTANTIATE_TEST_SUITE_P(, SignalledExodus,
-                         testing::Values(BackboneCase{"Bypasses", SWB_SCHEME_EKFLR, 0, 0},
-                                         BackboneCase{"NodeBypassesWithLoss", SWB_SCHEME_EKFLR, SWB_PLAN_NODE, 0.05},
-                                         BackboneCase{"Detours", SWB_SCHEME_RLR, 0, 0},
-                                         BackboneCase{"NodeDetoursWithLoss", SWB_SCHEME_RLR, SWB_PLAN_NODE, 0.05}),
-                         [](const auto& each) { return each.param.name; });
+INSTANTIATE_TEST_SUITE_P(
+    , SignalledExodus,
+    testing::Values(BackboneCase{"Bypasses", SWB_SCHEME_EKFLR, 0, 0},
+                    BackboneCase{"NodeBypassesWithLoss", SWB_SCHEME_EKFLR, SWB_PLAN_NODE_FAILURES, 0.05},
+                    BackboneCase{"Detours", SWB_SCHEME_RLR, 0, 0},
+                    BackboneCase{"NodeDetoursWithLoss", SWB_SCHEME_RLR, SWB_PLAN_NODE_FAILURES, 0.05}),
+    [](const auto& each) { return each.param.name; });
 
 }  // namespace
 }  // namespace swb::tools

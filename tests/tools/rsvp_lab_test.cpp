@@ -67,10 +67,10 @@ LabReport expectAsPlanned(const Signalling& signalling, const std::string& netwo
 
 TEST(RsvpLab, EachLocalSchemeSurvivesEveryLinkAndRouter) {
   for (const uint32_t scheme : kLocalSchemes) {
-    for (const uint32_t flags : {0, +SWB_PLAN_NODE}) {
+    for (const uint32_t flags : {0, +SWB_PLAN_NODE_FAILURES}) {
       SCOPED_TRACE(fmt::format("{}, flags {}", kSchemes.at(scheme).name, flags));
       const LabReport report = expectAsPlanned({}, kLadder, planOptions(scheme, flags));
-      EXPECT_EQ(report.probes, flags == SWB_PLAN_NODE ? 10U : 6U);
+      EXPECT_EQ(report.probes, flags == SWB_PLAN_NODE_FAILURES ? 10U : 6U);
       EXPECT_EQ(report.exposed, 0U);
     }
   }
@@ -79,14 +79,15 @@ TEST(RsvpLab, EachLocalSchemeSurvivesEveryLinkAndRouter) {
 TEST(RsvpLab, SoTheyDoWithLossAndReordering) {
   for (uint32_t seed = 0; seed < 8; ++seed) {
     SCOPED_TRACE(seed);
-    expectAsPlanned(lossy(seed), kLadder, planOptions(kLocalSchemes.at(seed % 4), SWB_PLAN_NODE));
+    expectAsPlanned(lossy(seed), kLadder, planOptions(kLocalSchemes.at(seed % 4), SWB_PLAN_NODE_FAILURES));
   }
 }
 
 TEST(RsvpLab, SoTheyDoWithHellosAndWithoutRefreshReduction) {
   for (const uint32_t scheme : {SWB_SCHEME_EKFLR, SWB_SCHEME_RLR}) {
     SCOPED_TRACE(kSchemes.at(scheme).name);
-    expectAsPlanned({.hello = seconds(5), .reducesRefresh = false}, kLadder, planOptions(scheme, SWB_PLAN_NODE));
+    expectAsPlanned({.hello = seconds(5), .reducesRefresh = false}, kLadder,
+                    planOptions(scheme, SWB_PLAN_NODE_FAILURES));
   }
 }
 
@@ -96,7 +97,7 @@ TEST(RsvpLab, RandomNetworksLoseNothing) {
     SCOPED_TRACE(seed);
     probes += expectAsPlanned(seed / 8 % 2 == 0 ? Signalling{} : lossy(seed),
                               test::randomNetwork(seed, test::Features::Extended),
-                              planOptions(kLocalSchemes.at(seed % 4), seed / 4 % 2 == 0 ? 0 : SWB_PLAN_NODE))
+                              planOptions(kLocalSchemes.at(seed % 4), seed / 4 % 2 == 0 ? 0 : SWB_PLAN_NODE_FAILURES))
                   .probes;
   }
   EXPECT_GT(probes, 200U);
@@ -141,7 +142,7 @@ TEST(RsvpLab, StateLivesOnABypassSoLongThatMostMessagesAreLost) {
 
 TEST(RsvpLab, HellosFindARouterThatDiesSilently) {
   Lab lab(Signalling{.hello = milliseconds(100)});
-  signal(lab, kLadder, planOptions(SWB_SCHEME_EKFLR, SWB_PLAN_NODE));
+  signal(lab, kLadder, planOptions(SWB_SCHEME_EKFLR, SWB_PLAN_NODE_FAILURES));
   lab.controlPlane().advance(seconds(1));
   lab.fabric().setSilentlyBroken(lab.failure("node:C"), true);
   EXPECT_NE(lab.trace("x").loss, "");
@@ -188,7 +189,7 @@ TEST(RsvpLab, RandomChangesLoseNothing) {
       SCOPED_TRACE(fmt::format("seed {}, round {}", seed, round));
       lab.update(test::parseUpdate(updates[round]).bytes());
       // The last round changes the scheme and the failures too.
-      const uint32_t flags = (round > 0 ? SWB_PLAN_FROM_SCRATCH : 0) | (round == 2 ? SWB_PLAN_NODE : 0);
+      const uint32_t flags = (round > 0 ? SWB_PLAN_FROM_SCRATCH : 0) | (round == 2 ? SWB_PLAN_NODE_FAILURES : 0);
       const LabReport move = lab.deploy(planOptions(kLocalSchemes.at((seed + round / 2) % 4), flags));
       expectPassed(move);
       probes += move.probes;

@@ -111,8 +111,8 @@ TEST(VpnTree, EveryDecisionHoldsAgainstBruteForce) {
       Request request(dice, graph.routers, symmetric);
       const bool fresh = !active.contains(name);
       const swb_vpn_status status = engine.admit(request.named(name));
-      ++decisions.at(status.state == SWB_VPN_REJECTED ? 0 : 1);
-      if (status.state != SWB_VPN_REJECTED) {
+      ++decisions.at(status.state == SWB_REJECTED ? 0 : 1);
+      if (status.state != SWB_REJECTED) {
         active[name] = judge(graph, request, engine.exportVpn(name.c_str()), fresh && symmetric && seed % 4 < 2);
         expectRoom(graph, active);
       } else if (!fresh) {
@@ -132,7 +132,7 @@ TEST(VpnTree, InstalledTreesCarryTheirHosesThroughFailuresAndChanges) {
     Dice dice(seed);
     auto hose = switchback::make<swb_hose_options>();
     hose.policy = kPolicies.at(seed % 4);
-    swb_plan_options options = test::planOptions(SWB_SCHEME_EKFLR, (seed % 3 == 1 ? SWB_PLAN_NODE : 0) |
+    swb_plan_options options = test::planOptions(SWB_SCHEME_EKFLR, (seed % 3 == 1 ? SWB_PLAN_NODE_FAILURES : 0) |
                                                                        (seed % 5 == 2 ? SWB_PLAN_ONE_WAY_FAILURES : 0) |
                                                                        (seed % 11 == 3 ? SWB_PLAN_STRICT : 0));
     options.effort = 1;

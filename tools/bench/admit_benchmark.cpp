@@ -40,10 +40,10 @@ double offer(switchback::Engine& engine, schema::Lsp::Reader wanted, bool withPa
   lsp.to = wanted.getTo().cStr();
   lsp.bandwidth = wanted.getBandwidth();
   lsp.path = path.data();
-  lsp.path_length = withPath ? path.size() : 0;
+  lsp.path_count = withPath ? path.size() : 0;
 
   bool accepted = false;
-  const double seconds = secondsFor([&] { accepted = engine.admit(lsp).state != SWB_LSP_REJECTED; });
+  const double seconds = secondsFor([&] { accepted = engine.admit(lsp).state != SWB_REJECTED; });
   (accepted ? timings.accepted : timings.rejected).push_back(seconds);
   if (accepted) engine.removeLsp(lsp.name);
   return seconds;

@@ -14,7 +14,7 @@ void benchFirstPlan(benchmark::State& state, const std::string& file, uint32_t s
 /// How many failures overload a link under Switchback's plan, and under the baseline's.
 void benchOverloads(benchmark::State& state, const std::string& file);
 
-/// One swb_admit on a planned network, with the LSP's path given or left to the engine.
+/// One swb_admit_lsp on a planned network, with the LSP's path given or left to the engine.
 void benchAdmit(benchmark::State& state, const std::string& file, bool withPath);
 
 void benchRevenue(benchmark::State& state, std::string_view scheme);

@@ -110,11 +110,11 @@ void benchDecisions(benchmark::State& state, const std::string& name, uint32_t p
   while (state.KeepRunning()) {
     state.counters["accepted"] = 0;
     for (const RequestsFile::Event& event : requests.events()) {
-      uint32_t decision = SWB_VPN_REJECTED;
+      uint32_t decision = SWB_REJECTED;
       const swb_vpn vpn = event.vpn();
       if (event.removes) swb_remove_vpn(engine.get(), event.name);
       if (!event.removes) times.push_back(1e6 * secondsFor([&] { decision = engine.admit(vpn).state; }));
-      state.counters["accepted"] += decision != SWB_VPN_REJECTED ? 1 : 0;
+      state.counters["accepted"] += decision != SWB_REJECTED ? 1 : 0;
     }
     for (const RequestsFile::Event& event : requests.events()) swb_remove_vpn(engine.get(), event.name);
   }

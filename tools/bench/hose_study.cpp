@@ -95,7 +95,7 @@ double rejectedPercent(switchback::Engine& engine, const std::vector<std::string
     }
     const std::string name = std::to_string(request);
     const double leaves = now + 20 * exponential();
-    if (engine.admit(swb_vpn{sizeof(swb_vpn), name.c_str(), sites.data(), sites.size(), 0}).state == SWB_VPN_REJECTED) {
+    if (engine.admit(swb_vpn{sizeof(swb_vpn), name.c_str(), sites.data(), sites.size(), 0}).state == SWB_REJECTED) {
       ++rejected;
     } else {
       departures.emplace(leaves, name);

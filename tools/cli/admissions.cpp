@@ -33,8 +33,8 @@ Admissions::Reader decideAll(switchback::Engine& engine, const RequestsFile& req
     if (!status) continue;
     auto decision = decisions[next++];
     decision.setName(event.name);
-    decision.setAccepted(status->state != SWB_VPN_REJECTED);
-    if (status->state != SWB_VPN_PROTECTED) decision.setReason(status->reason);
+    decision.setAccepted(status->state != SWB_REJECTED);
+    if (status->state != SWB_PROTECTED) decision.setReason(status->reason);
     if (!decision.getAccepted()) decision.setFraction(status->fraction);
     if (decision.getAccepted() && trees) copyTree(engine.exportVpn(event.name).bytes(), decision);
     meter.show(next / static_cast<double>(adds));

@@ -60,7 +60,7 @@ CLI::App& addPlanCommand(CLI::App& app, const char* name, const char* help, Plan
   addManner(command, arguments, std::string_view(name) != "verify");
   command.add_option("--max-hops", options.max_hops, "The most links in a backup (default no limit)")
       ->check(CLI::Range(1, 1'000'000));
-  addPlanFlag(command, "--node", SWB_PLAN_NODE, options, "Routers fail too");
+  addPlanFlag(command, "--node", SWB_PLAN_NODE_FAILURES, options, "Routers fail too");
   addPlanFlag(command, "--strict", SWB_PLAN_STRICT, options, "Carry nothing that some failure would drop");
   addPlanFlag(command, "--one-way-failures", SWB_PLAN_ONE_WAY_FAILURES, options,
               "Each direction of a link fails alone");

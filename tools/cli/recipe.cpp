@@ -17,7 +17,7 @@ void visitOptions(Arguments& all, Visitor&& visitor) {
   visitor.choice("method", all.options.method, kLspMethods);
   visitor.choice("hoseMethod", all.hose.method, kHoseMethods);
   visitor.choice("designMethod", all.design.method, kDesignMethods);
-  visitor.flag("node", all.options.flags, SWB_PLAN_NODE);
+  visitor.flag("node", all.options.flags, SWB_PLAN_NODE_FAILURES);
   visitor.flag("strict", all.options.flags, SWB_PLAN_STRICT);
   visitor.flag("oneWayFailures", all.options.flags, SWB_PLAN_ONE_WAY_FAILURES);
   visitor.flag("split", all.options.flags, SWB_PLAN_SPLIT);

@@ -272,7 +272,7 @@ Ipv4 parseIpv4(const char* text) {
 
 PlanOptions::PlanOptions(files::Options::Reader options) {
   const auto flag = [](bool set, uint32_t value) { return set ? value : 0; };
-  options_.flags = flag(options.getNode(), SWB_PLAN_NODE) | flag(options.getStrict(), SWB_PLAN_STRICT) |
+  options_.flags = flag(options.getNode(), SWB_PLAN_NODE_FAILURES) | flag(options.getStrict(), SWB_PLAN_STRICT) |
                    flag(options.getOneWayFailures(), SWB_PLAN_ONE_WAY_FAILURES) |
                    flag(options.getSplit(), SWB_PLAN_SPLIT) |
                    flag(options.getRoutePrimaries(), SWB_PLAN_ROUTE_PRIMARIES);

@@ -103,7 +103,8 @@ bool Forwarder::drain() {
 // A neighbour that resolves, a hold-down that starts and an entry that recovers bring no event, so it also polls.
 void Forwarder::publish() {
   nextLook_ = Clock::now() + 100ms;
-  if (engine_) board_.postStatus(Frozen<schema::RouterStatus>(engine_->exportStatus().bytes()), engine_->counters());
+  if (engine_)
+    board_.postStatus(Frozen<schema::RouterStatus>(engine_->exportRouterStatus().bytes()), engine_->counters());
 }
 
 void Forwarder::call(const std::function<void()>& work) {
@@ -141,7 +142,7 @@ void Forwarder::bindAll(switchback::Engine& engine, files::Router::Reader router
 Hops Forwarder::holdingHops() {
   Hops hops;
   if (!engine_) return hops;
-  const Frozen<schema::RouterStatus> status(engine_->exportStatus().bytes());
+  const Frozen<schema::RouterStatus> status(engine_->exportRouterStatus().bytes());
   for (const auto hop : status->getHops()) {
     if (hop.getState() == schema::RouterStatus::State::HOLDING) hops.insert(Hop::of(hop));
   }

@@ -141,7 +141,7 @@ std::string PlanKeeper::follow(const DownHops& down) {
       plan(flags);
       return "";
     } catch (const switchback::Error& error) {
-      if (error.status() != SWB_ERR_STATE) throw;
+      if (error.status() != SWB_ERR_WOULD_DROP) throw;
       obstacle = error.what();
     }
   }

@@ -22,7 +22,7 @@ swb_lsp_status admitLsp(switchback::Engine& engine, schema::Lsp::Reader in) {
                               .bandwidth = in.getBandwidth(),
                               .revenue = hasRevenue ? in.getRevenue() : 0,
                               .path = path.data(),
-                              .path_length = path.size(),
+                              .path_count = path.size(),
                               .prefix = in.getPrefix().size() != 0 ? wholeName(in.getPrefix()) : nullptr,
                               .include_any = in.getIncludeAny(),
                               .include_all = in.getIncludeAll(),
@@ -44,7 +44,7 @@ template <class Status>
 Status statusNow(switchback::Engine& engine, swb_status (*get)(swb_engine*, const char*, Status*), const char* name) {
   auto status = switchback::make<Status>();
   if (get(engine.get(), name, &status) == SWB_OK) return status;
-  status.state = SWB_LSP_UNCONFIRMED;
+  status.state = SWB_UNCONFIRMED;
   status.reason = "it has been removed since";
   return status;
 }
@@ -107,7 +107,7 @@ void Planner::admit(const Frozen<schema::Lsp>& lsp, const Reply& reply) {
   };
   const auto apply = [this, lsp, describe]() -> Unchanged {
     const swb_lsp_status status = admitLsp(keeper_.engine(), *lsp);
-    if (status.state == SWB_LSP_REJECTED) return describe(status, {});
+    if (status.state == SWB_REJECTED) return describe(status, {});
     unsent_.lsps.emplace(lsp->getName(), "");
     return std::nullopt;
   };
@@ -126,7 +126,7 @@ void Planner::admitVpn(const Frozen<schema::Daemon::AdmitVpnParams>& vpn, const 
   };
   const auto apply = [this, vpn, describe]() -> Unchanged {
     const swb_vpn_status status = admitSites(keeper_.engine(), *vpn);
-    if (status.state == SWB_VPN_REJECTED || vpn->getWhatIf()) return describe(status, doubts());
+    if (status.state == SWB_REJECTED || vpn->getWhatIf()) return describe(status, doubts());
     unsent_.vpns.emplace(vpn->getName(), "");
     return std::nullopt;
   };

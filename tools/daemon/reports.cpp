@@ -16,16 +16,14 @@ void writeProtection(Protection state, const char* reason, const std::string& do
 }
 
 Protection protectionOf(uint32_t state) {
-  static_assert(+SWB_VPN_REJECTED == +SWB_LSP_REJECTED && +SWB_VPN_PROTECTED == +SWB_LSP_PROTECTED &&
-                +SWB_VPN_EXPOSED == +SWB_LSP_EXPOSED && +SWB_VPN_UNCONFIRMED == +SWB_LSP_UNCONFIRMED);
   switch (state) {
-    case SWB_LSP_REJECTED:
+    case SWB_REJECTED:
       return Protection::REJECTED;
-    case SWB_LSP_PROTECTED:
+    case SWB_PROTECTED:
       return Protection::PROTECTED;
-    case SWB_LSP_EXPOSED:
+    case SWB_EXPOSED:
       return Protection::EXPOSED;
-    case SWB_LSP_PARTIAL:
+    case SWB_PARTIAL:
       return Protection::PARTIAL;
     default:
       return Protection::UNCONFIRMED;
@@ -121,7 +119,7 @@ void writeStatus(const char* name, const swb_lsp_status& status, const Doubts& d
 void writeStatus(const char* name, const swb_vpn_status& status, const Doubts& doubts, schema::VpnStatus::Builder out) {
   out.setName(name);
   writeProtection(protectionOf(status.state), status.reason, doubts.about(doubts.vpns, name), out);
-  if (status.state == SWB_VPN_REJECTED) out.setFraction(status.fraction);
+  if (status.state == SWB_REJECTED) out.setFraction(status.fraction);
 }
 
 void writeRequest(schema::Lsp::Reader lsp, schema::LspStatus::Builder out) {

@@ -28,7 +28,7 @@ std::vector<Failure> listFailures(const NetworkModel& model, const Fabric& fabri
   for (const auto& [name, node] : model.nodes) {
     if (node.isLan) {
       failures.push_back({"lan:" + name, std::move(arcsOfNode[name])});
-    } else if ((planFlags & SWB_PLAN_NODE) != 0) {
+    } else if ((planFlags & SWB_PLAN_NODE_FAILURES) != 0) {
       failures.push_back({"node:" + name, std::move(arcsOfNode[name]), &fabric.router(name)});
     }
   }

@@ -193,7 +193,7 @@ void Router::boot(Time now) {
 }
 
 Router::Doubts Router::doubts() {
-  const switchback::Message message = engine().exportStatus();
+  const switchback::Message message = engine().exportRouterStatus();
   const MessageView<switchback::schema::RouterStatus> status(message.bytes());
   Doubts doubts;
   for (const auto failure : status.root().getFailures()) {

@@ -2,10 +2,12 @@
  *
  * An engine is used by one thread at a time; only swb_run_job may overlap other calls.
  * A call that returns an error changes nothing, unless its comment says otherwise.
- * Every struct starts with `size`: zero the struct, set `size` to its sizeof, and fill in what you need.
- * In an array, the first element's `size` is the stride. Strings are UTF-8 and are copied before a call returns.
- * Strings that the engine returns last until the next call on it. Rates are Mbit/s.
+ * Every struct starts with `size`: zero the struct, set `size` to its sizeof, and fill in what you need. The elements
+ * of an array all have the same `size`. No pointer may be NULL unless its comment says so, or its count is 0.
+ * Strings are UTF-8 and are copied before a call returns. Strings that the engine returns last until the next call on
+ * it. Rates are Mbit/s.
  * A "message" is a struct of switchback.capnp in Cap'n Proto's standard unpacked framing, aligned to 8 bytes.
+ * A flag or field that this version of the library does not have is refused, never ignored.
  */
 #ifndef SWITCHBACK_SWITCHBACK_H
 #define SWITCHBACK_SWITCHBACK_H
@@ -25,12 +27,14 @@ typedef struct swb_engine swb_engine;
 typedef int32_t swb_status;
 enum {
   SWB_OK = 0,
-  SWB_ERR_INVALID = 1,   /* bad input, or input past a limit */
-  SWB_ERR_MEMORY = 2,    /* the allocator or the budget ran out */
-  SWB_ERR_NOT_FOUND = 3, /* no such LSP, VPN, router or next hop */
-  SWB_ERR_STATE = 4,     /* not possible now: changes await a plan, or the call came from a callback */
-  SWB_ERR_SYSTEM = 5,    /* the operating system refused */
-  SWB_ERR_INTERNAL = 6   /* a fault of Switchback's, such as a plan that failed verification */
+  SWB_ERR_INVALID = 1,    /* bad input, or input past a limit */
+  SWB_ERR_MEMORY = 2,     /* the allocator or the budget ran out */
+  SWB_ERR_NOT_FOUND = 3,  /* no such LSP, VPN, router or next hop */
+  SWB_ERR_STATE = 4,      /* not possible for this engine or its plan, or from a callback */
+  SWB_ERR_SYSTEM = 5,     /* the operating system refused */
+  SWB_ERR_INTERNAL = 6,   /* a fault of Switchback's, such as a plan that failed verification */
+  SWB_ERR_NEEDS_PLAN = 7, /* call swb_plan, await its event, and try again */
+  SWB_ERR_WOULD_DROP = 8  /* see SWB_PLAN_KEEP_CARRIED */
 };
 
 /* ---- The engine ---- */
@@ -71,13 +75,15 @@ typedef struct swb_config {
   void (*log)(void* context, int32_t level, const char* text);
 
   const char* router; /* the router whose entries this engine installs; NULL to plan only */
-  /* The labels granted to `router`, and the default for routers that state none. A count of 0 grants all. */
+  /* The labels granted to `router`, and the default for routers that state none. With both 0, all are granted,
+   * which leaves none for RSVP or private labels. */
   uint32_t first_label;
   uint32_t label_count;
   uint32_t route_protocol; /* marks our kernel routes, 5 to 255; 0 for 200 */
 
   /* Both or neither; they replace the netlink socket. Each moves one datagram without blocking, and returns its
-   * length or a negated errno (-EAGAIN when there is nothing to receive). */
+   * length or a negated errno (-EAGAIN when there is nothing to receive). swb_fd cannot see the host's sockets: call
+   * swb_next_event when one is readable. */
   ptrdiff_t (*netlink_send)(void* context, const void* data, size_t bytes);
   ptrdiff_t (*netlink_receive)(void* context, void* buffer, size_t capacity);
   /* With those two and SWB_CONFIG_WATCH_KERNEL: as netlink_receive, from a second socket that has joined the groups
@@ -100,7 +106,7 @@ typedef struct swb_config {
 SWB_API swb_status swb_create(const swb_config* config, swb_engine** engine);
 /* Leaves the kernel's routes in place, so that forwarding outlives the host. */
 SWB_API void swb_destroy(swb_engine* engine);
-/* The place and cause of the latest error. */
+/* The place and cause of the latest error, until the next error. */
 SWB_API const char* swb_last_error(const swb_engine* engine);
 
 typedef struct swb_counters {
@@ -109,7 +115,7 @@ typedef struct swb_counters {
   uint64_t memory_peak;
   uint64_t plans_adopted;
   uint64_t plans_overtaken; /* discarded and started again because of a newer change */
-  uint64_t admissions;      /* by swb_admit and swb_admit_vpn */
+  uint64_t admissions;      /* by swb_admit_lsp and swb_admit_vpn */
   uint64_t rejections;
   uint64_t repairs;
   uint64_t reverts;
@@ -138,7 +144,7 @@ enum {
   SWB_LINK_ASYMMETRIC = 1, /* read reverse_capacity and reverse_metric */
   SWB_LINK_ONLY_A_ADVERTISES = 2,
   SWB_LINK_ONLY_B_ADVERTISES = 4,
-  SWB_LINK_HAS_COST = 8 /* read cost and utilization, which are otherwise 1 */
+  SWB_LINK_HAS_COST = 8 /* read cost, which is otherwise 1 */
 };
 
 typedef struct swb_link {
@@ -147,7 +153,7 @@ typedef struct swb_link {
   const char* a;
   const char* b;
   double capacity;
-  double metric; /* among paths of equal metric, fewer links win */
+  double metric; /* it may be 0: among paths of equal metric, fewer links win */
   double reverse_capacity;
   double reverse_metric;
   const char* const* srlgs;
@@ -155,7 +161,7 @@ typedef struct swb_link {
   uint32_t admin_groups;
   uint32_t flags;
   double cost;
-  double utilization;
+  double utilization; /* 0 for 1 */
   uint8_t a_address[4];
   uint8_t b_address[4];
 } swb_link;
@@ -169,9 +175,9 @@ typedef struct swb_lsp {
   const char* to;
   double bandwidth;
   double revenue;
-  const char* const* path;
-  size_t path_length;
-  const char* prefix;
+  const char* const* path; /* names of links */
+  size_t path_count;
+  const char* prefix; /* NULL for none */
   uint32_t include_any;
   uint32_t include_all;
   uint32_t exclude_any;
@@ -185,7 +191,7 @@ typedef struct swb_site {
   double egress;
 } swb_site;
 
-enum { SWB_CHANGES_REPLACE = 1 };
+enum { SWB_CHANGES_REPLACE = 1 }; /* remove all that is not listed, but for the VPNs of swb_admit_vpn */
 
 typedef struct swb_changes {
   size_t size;
@@ -204,9 +210,12 @@ typedef struct swb_changes {
   size_t remove_lsp_count;
   const swb_site* hoses;
   size_t hose_count;
+  const char* const* remove_hoses;
+  size_t remove_hose_count;
 } swb_changes;
 
-/* Records changes for the next plan; the installed plan stays until then. Removing what is absent does nothing. */
+/* Records changes for the next plan; the installed plan stays until then. Removing what is absent, or
+ * setting what is so already, does nothing. */
 SWB_API swb_status swb_update(swb_engine* engine, const swb_changes* changes);
 /* The same, from an Update message, which can also describe the VPNs of a design. */
 SWB_API swb_status swb_update_message(swb_engine* engine, const void* update, size_t bytes);
@@ -240,14 +249,14 @@ enum {
 };
 
 enum {
-  SWB_PLAN_NODE = 1,               /* routers fail too */
+  SWB_PLAN_NODE_FAILURES = 1,      /* routers fail too */
   SWB_PLAN_STRICT = 2,             /* reject an LSP that some failure would drop */
   SWB_PLAN_ONE_WAY_FAILURES = 4,   /* each direction of a link fails alone */
   SWB_PLAN_FROM_SCRATCH = 8,       /* move or drop carried LSPs freely, to carry more */
   SWB_PLAN_SPLIT = 16,             /* carry LSPs in part and over several paths, for the exact optimum */
   SWB_PLAN_ROUTE_PRIMARIES = 32,   /* choose the primaries too, whatever paths the LSPs state */
   SWB_PLAN_UNPROTECTED_BOUND = 64, /* also work out the plan's unprotectedBound */
-  /* Fail with SWB_ERR_STATE rather than adopt a plan that takes bandwidth from a carried LSP or VPN whose ends some
+  /* End with SWB_ERR_WOULD_DROP rather than adopt a plan that takes bandwidth from a carried LSP or VPN whose ends some
    * path still joins. After a failure, that traffic is safer on its backups. */
   SWB_PLAN_KEEP_CARRIED = 128,
   SWB_PLAN_PRICES = 256 /* also work out the plan's prices, which no snapshot keeps */
@@ -320,13 +329,13 @@ typedef struct swb_plan_options {
   uint32_t max_hops; /* links in a backup; 0 for no limit */
   uint32_t method;
   uint32_t effort;                  /* 1 for the first valid plan, up to 9; 0 for 3 */
-  const swb_hose_options* hose;     /* NULL: admit no VPNs */
+  const swb_hose_options* hose;     /* NULL: admit no VPNs, and drop those that were */
   const swb_design_options* design; /* NULL: design no sink trees */
 } swb_plan_options;
 
 /* Starts a plan and returns. One SWB_EVENT_PLAN follows, for the latest request. A change made meanwhile starts it
- * again. NULL repeats the last options, which at first are the defaults, less SWB_PLAN_FROM_SCRATCH and
- * SWB_PLAN_PRICES. */
+ * again. NULL repeats the last options, which at first are the defaults, less SWB_PLAN_FROM_SCRATCH,
+ * SWB_PLAN_KEEP_CARRIED and SWB_PLAN_PRICES. The events that name what it drops or exposes follow its own. */
 SWB_API swb_status swb_plan(swb_engine* engine, const swb_plan_options* options);
 /* Ends the plan in progress early. It keeps the LSPs that were carried, and is adopted as usual. */
 SWB_API swb_status swb_cancel(swb_engine* engine);
@@ -371,26 +380,27 @@ typedef struct swb_event {
   const char* neighbor; /* of a hop; never NULL */
 } swb_event;
 
-/* Readable when swb_next_event has work. Do not read or close it. -1 if the process is out of descriptors. */
+/* Readable when swb_next_event has work. Do not read or close it. -1 for an error, such as a lack of descriptors. */
 SWB_API int swb_fd(swb_engine* engine);
 /* Adopts a finished plan and reads the kernel's replies. Never blocks; call it until SWB_EVENT_NONE. */
 SWB_API swb_status swb_next_event(swb_engine* engine, swb_event* event);
 
 /* ---- Single LSPs ---- */
 
+/* The state of an LSP or a VPN. */
 enum {
-  SWB_LSP_REJECTED = 0,
-  SWB_LSP_PROTECTED = 1,   /* survives every single failure at full bandwidth */
-  SWB_LSP_EXPOSED = 2,     /* carried, but the topology has no backup for some failure */
-  SWB_LSP_UNCONFIRMED = 3, /* no promise now: a change awaits a plan, a next hop is down, or an entry is missing */
-  SWB_LSP_PARTIAL = 4      /* with SWB_PLAN_SPLIT: protected, but at less than it asks for */
+  SWB_UNCONFIRMED = 0, /* no promise now: a change awaits a plan, a next hop is down, or an entry is missing */
+  SWB_PROTECTED = 1,   /* survives every single failure at full bandwidth */
+  SWB_EXPOSED = 2,     /* carried, but the topology has no backup for some failure */
+  SWB_PARTIAL = 3,     /* with SWB_PLAN_SPLIT: protected, but at less than it asks for */
+  SWB_REJECTED = 4     /* if it is still wanted, each later plan tries it again */
 };
 
 typedef struct swb_lsp_status {
   size_t size;
   uint32_t state;
   uint32_t binding_label; /* at the head, it leads into the LSP; stays the same while the LSP is carried */
-  const char* reason;     /* why it is not SWB_LSP_PROTECTED; never NULL */
+  const char* reason;     /* why it is not SWB_PROTECTED; never NULL */
   /* If capacity was lacking: where, in which failure ("" for none), and how much. Otherwise "" and 0. */
   const char* link;
   const char* from;
@@ -400,9 +410,10 @@ typedef struct swb_lsp_status {
 } swb_lsp_status;
 
 /* Adds an LSP to the installed plan, or resizes or otherwise changes the one with its name, moving no other.
- * A rejection is SWB_OK with SWB_LSP_REJECTED, and leaves everything as it was. */
-SWB_API swb_status swb_admit(swb_engine* engine, const swb_lsp* lsp, swb_lsp_status* status);
+ * A rejection is SWB_OK with SWB_REJECTED, and leaves everything as it was. */
+SWB_API swb_status swb_admit_lsp(swb_engine* engine, const swb_lsp* lsp, swb_lsp_status* status);
 SWB_API swb_status swb_remove_lsp(swb_engine* engine, const char* name);
+/* Only the engine that plans knows LSPs by name. */
 SWB_API swb_status swb_get_lsp(swb_engine* engine, const char* name, swb_lsp_status* status);
 
 /* ---- VPNs, for a plan with hose options ---- */
@@ -417,13 +428,10 @@ typedef struct swb_vpn {
   uint32_t flags;
 } swb_vpn;
 
-/* As for an LSP. A VPN that has lost its reservation is SWB_VPN_REJECTED, and each later plan tries it again. */
-enum { SWB_VPN_REJECTED = 0, SWB_VPN_PROTECTED = 1, SWB_VPN_EXPOSED = 2, SWB_VPN_UNCONFIRMED = 3 };
-
 typedef struct swb_vpn_status {
   size_t size;
   uint32_t state;
-  const char* reason; /* why it is not SWB_VPN_PROTECTED; never NULL */
+  const char* reason; /* why it is not SWB_PROTECTED; never NULL */
   /* If it is rejected for lack of room: the bottleneck, and the most of the VPN that would fit. Otherwise "" and 0.
    * The bottleneck is a link, its sending end and a failure, or with SWB_POLICY_EDGE only the router. */
   const char* link;
@@ -454,7 +462,7 @@ SWB_API swb_status swb_export_table(swb_engine* engine, const char* router, swb_
  * address. */
 SWB_API swb_status swb_export_signalled_table(swb_engine* engine, const char* router, swb_message** table);
 /* This router's next hops and its entries that are not in the kernel, as a RouterStatus message. */
-SWB_API swb_status swb_export_status(swb_engine* engine, swb_message** status);
+SWB_API swb_status swb_export_router_status(swb_engine* engine, swb_message** status);
 /* The network as described, the last options, and the installed plan with its labels, as versioned and checksummed
  * bytes for swb_restore. Next hops and a loaded table are the host's to keep. */
 SWB_API swb_status swb_export_snapshot(swb_engine* engine, swb_message** snapshot);
@@ -504,7 +512,8 @@ typedef struct swb_next_hop {
 SWB_API swb_status swb_set_next_hop(swb_engine* engine, const swb_next_hop* next_hop);
 
 /* Makes a RouterTable message from another engine this router's wanted table. Set its next hops first.
- * Labels depend on the history of the engine that plans, so all routers must take their tables from the same one. */
+ * Labels depend on the history of the engine that plans, so all routers must take their tables from the same one.
+ * From then on, this engine refuses to plan, admit or restore, since that would replace the table. */
 SWB_API swb_status swb_load_table(swb_engine* engine, const void* table, size_t bytes);
 
 enum {
@@ -513,11 +522,13 @@ enum {
   SWB_STAGE_BREAK = 3   /* remove the labels that are no longer wanted */
 };
 
-/* Brings the kernel to the wanted table up to `stage`. Finish a stage on every router before the next starts on any.
+/* Brings the kernel to the wanted table up to `stage`. It is finished once no entry is pending or failed, as
+ * swb_get_counters tells. Finish a stage on every router before the next starts on any.
  * SWB_ERR_SYSTEM: some entry has failed, though the others are in. Call again to retry it. */
 SWB_API swb_status swb_install(swb_engine* engine, uint32_t stage);
 
 /* Moves traffic from a next hop to its backups, or back. A NULL neighbour means all of them on the link.
+ * Plans do not hear of it: see swb_set_down_hops.
  * With SWB_SCHEME_GR, SWB_SCHEME_UR and VPN trees, report the hops of other routers too, by their link and far router.
  * SWB_ERR_NOT_FOUND then means that no installed entry watches the hop, and it is not remembered.
  * SWB_ERR_SYSTEM: the kernel refused some entries; the rest have moved. */
@@ -601,7 +612,7 @@ typedef struct swb_api {
   int (*run_job)(swb_engine*);
   int (*fd)(swb_engine*);
   swb_status (*next_event)(swb_engine*, swb_event*);
-  swb_status (*admit)(swb_engine*, const swb_lsp*, swb_lsp_status*);
+  swb_status (*admit_lsp)(swb_engine*, const swb_lsp*, swb_lsp_status*);
   swb_status (*remove_lsp)(swb_engine*, const char*);
   swb_status (*get_lsp)(swb_engine*, const char*, swb_lsp_status*);
   swb_status (*export_plan)(swb_engine*, swb_message**);
@@ -619,7 +630,7 @@ typedef struct swb_api {
   swb_status (*get_vpn)(swb_engine*, const char*, swb_vpn_status*);
   swb_status (*export_vpn)(swb_engine*, const char*, swb_message**);
   swb_status (*set_down_hops)(swb_engine*, const swb_hop*, size_t);
-  swb_status (*export_status)(swb_engine*, swb_message**);
+  swb_status (*export_router_status)(swb_engine*, swb_message**);
   swb_status (*export_snapshot)(swb_engine*, swb_message**);
   swb_status (*restore)(swb_engine*, const void*, size_t);
   swb_status (*reconcile)(swb_engine*);
@@ -631,7 +642,8 @@ typedef struct swb_api {
   swb_status (*export_loads)(swb_engine*, const swb_plan_options*, const void*, size_t, swb_message**);
 } swb_api;
 
-/* The one symbol to look up. Pass SWB_API_VERSION; NULL means that the library is older than this header. */
+/* The one symbol to look up. Pass SWB_API_VERSION. Later releases only add members at the end, so `size` tells which
+ * ones this library has. */
 SWB_API const swb_api* swb_get_api(uint32_t version);
 typedef const swb_api* (*swb_get_api_fn)(uint32_t version);
 

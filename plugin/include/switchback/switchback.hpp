@@ -1,4 +1,5 @@
-// The C API with ownership and exceptions. switchback.h documents each call.
+// The C API with ownership and exceptions, for C++20. switchback.h documents each call. As there, the strings in a
+// result last until the next call on the engine.
 #ifndef SWITCHBACK_SWITCHBACK_HPP
 #define SWITCHBACK_SWITCHBACK_HPP
 
@@ -73,22 +74,28 @@ class Engine {
   bool runJob() { return swb_run_job(get()) != 0; }
   swb_event nextEvent() { return fetch<swb_event>(swb_next_event); }
 
-  /// Plans, blocks until the plan is adopted, and returns its event. `observe` gets every earlier event.
+  /// Plans, blocks until the plan is adopted, and returns its event. `observe` gets every other event,
+  /// those that name what the plan drops too.
   template <class Observer>
   swb_event plan(const swb_plan_options& options, Observer&& observe) {
     startPlan(options);
-    return awaitPlan(observe);
+    swb_event adopted = awaitPlan(observe);
+    for (swb_event event = nextEvent(); event.type != SWB_EVENT_NONE; event = nextEvent()) observe(event);
+    adopted.name = adopted.text = adopted.neighbor = "";
+    return adopted;
   }
+  /// It discards the earlier events, and leaves the later ones to nextEvent.
   swb_event plan(const swb_plan_options& options) {
-    return plan(options, [](const swb_event&) {});
+    startPlan(options);
+    return awaitPlan([](const swb_event&) {});
   }
-  /// With the last options, which at first are the defaults.
+  /// Likewise with the last options, which at first are the defaults.
   swb_event plan() {
     check(swb_plan(get(), nullptr));
     return awaitPlan([](const swb_event&) {});
   }
 
-  swb_lsp_status admit(const swb_lsp& lsp) { return fetch<swb_lsp_status>(swb_admit, &lsp); }
+  swb_lsp_status admit(const swb_lsp& lsp) { return fetch<swb_lsp_status>(swb_admit_lsp, &lsp); }
   void removeLsp(const char* name) { check(swb_remove_lsp(get(), name)); }
   swb_lsp_status lsp(const char* name) { return fetch<swb_lsp_status>(swb_get_lsp, name); }
 
@@ -101,7 +108,7 @@ class Engine {
   Message exportVpn(const char* name) { return take(swb_export_vpn, name); }
   Message exportTable(const char* router) { return take(swb_export_table, router); }
   Message exportSignalledTable(const char* router) { return take(swb_export_signalled_table, router); }
-  Message exportStatus() { return take(swb_export_status); }
+  Message exportRouterStatus() { return take(swb_export_router_status); }
   Message exportSnapshot() { return take(swb_export_snapshot); }
   void restore(Bytes snapshot) { check(swb_restore(get(), snapshot.data(), snapshot.size())); }
   swb_verdict verify(const swb_plan_options& options, Bytes plan) {

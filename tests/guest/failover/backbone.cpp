@@ -63,7 +63,7 @@ void Backbone::Node::serve() {
 }
 
 bool Backbone::Node::hasDown(const Names& down) {
-  const switchback::Message message = engine.exportStatus();
+  const switchback::Message message = engine.exportRouterStatus();
   const tools::MessageView<schema::RouterStatus> status(message.bytes());
   for (const auto hop : status.root().getHops()) {
     const bool up = hop.getState() == schema::RouterStatus::State::UP;

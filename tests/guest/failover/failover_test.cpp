@@ -187,7 +187,7 @@ class Drill {
   void plan() {
     auto options = switchback::make<swb_plan_options>();
     auto hose = switchback::make<swb_hose_options>();
-    options.flags = protectsRouters() ? SWB_PLAN_NODE : 0;
+    options.flags = protectsRouters() ? SWB_PLAN_NODE_FAILURES : 0;
     options.effort = 1;
     if (scheme_ == Scheme::LinkBypass) options.scheme = SWB_SCHEME_FLR;
     if (scheme_ == Scheme::Detours || scheme_ == Scheme::Split) options.scheme = SWB_SCHEME_LR;
@@ -211,7 +211,7 @@ class Drill {
     std::vector<swb_site> sites;
     for (const char router : name) sites.push_back({sizeof(swb_site), routers.emplace_back(1, router).c_str(), 10, 10});
     const swb_vpn vpn{sizeof vpn, name.c_str(), sites.data(), sites.size(), 0};
-    EXPECT_EQ(backbone_.planner().admit(vpn).state, SWB_VPN_PROTECTED);
+    EXPECT_EQ(backbone_.planner().admit(vpn).state, SWB_PROTECTED);
   }
 
   // Odd sources enter an LSP under its binding label, and even ones as plain IP.
