@@ -6,7 +6,7 @@
 #include "plugin/backlog.h"
 #include "plugin/installer.h"
 #include "rsvp-te/plan/signal_table.h"
-#include "rsvp-te/topology/local_paths.h"
+#include "rsvp-te/signal/local_paths.h"
 #include "solver-lite/pool.h"
 
 namespace swb {

@@ -6,18 +6,17 @@ add_library(swb_te OBJECT
   ledger/ledger.cpp
   model/text.cpp model/units.cpp
   plan/brief.cpp plan/bundles.cpp plan/design_replan.cpp plan/hose_plan.cpp plan/losses.cpp plan/plan.cpp
-  plan/plan_vpns.cpp plan/replan.cpp plan/request.cpp plan/restorer.cpp plan/sites.cpp plan/table.cpp
-  plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp
-  plan/signal_table.cpp topology/local_paths.cpp
+  plan/plan_vpns.cpp plan/replan.cpp plan/request.cpp plan/restorer.cpp plan/signal_table.cpp
+  plan/sites.cpp plan/table.cpp plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp
   protect/backup_chooser.cpp protect/bound.cpp protect/bypasses.cpp protect/coverage.cpp protect/planner.cpp
   protect/protector.cpp protect/rejection.cpp protect/replay.cpp protect/roster.cpp
   protect/local_search.cpp protect/published.cpp
   protect/optimum/bypass_choice.cpp protect/optimum/legs.cpp protect/optimum/master.cpp protect/optimum/prices.cpp
   protect/optimum/primary_search.cpp protect/optimum/proposals.cpp protect/optimum/relaxation.cpp
   signal/admission.cpp signal/agenda.cpp signal/bodies.cpp signal/bypasses.cpp signal/contents.cpp signal/courier.cpp
-  signal/grants.cpp signal/guards.cpp signal/intake.cpp signal/itinerary.cpp signal/lifecycle.cpp signal/neighbors.cpp
-  signal/origins.cpp signal/outbox.cpp signal/paths_in.cpp signal/peers.cpp signal/resvs_in.cpp signal/signer.cpp
-  signal/speaker.cpp signal/store.cpp signal/tunnels.cpp signal/upkeep.cpp
+  signal/grants.cpp signal/guards.cpp signal/intake.cpp signal/itinerary.cpp signal/lifecycle.cpp signal/local_paths.cpp
+  signal/neighbors.cpp signal/origins.cpp signal/outbox.cpp signal/paths_in.cpp signal/peers.cpp signal/resvs_in.cpp
+  signal/signer.cpp signal/speaker.cpp signal/store.cpp signal/tunnels.cpp signal/upkeep.cpp
   sink_trees/arranger.cpp sink_trees/bypass_planner.cpp sink_trees/candidates.cpp sink_trees/designer.cpp
   sink_trees/group.cpp sink_trees/layout.cpp sink_trees/master.cpp sink_trees/mcsta.cpp sink_trees/problem.cpp
   sink_trees/protection.cpp sink_trees/search.cpp sink_trees/sketch.cpp sink_trees/subset_search.cpp

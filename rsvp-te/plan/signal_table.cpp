@@ -2,8 +2,8 @@
 
 #include "rsvp-te/plan/plan.h"
 #include "rsvp-te/signal/limits.h"
+#include "rsvp-te/signal/local_paths.h"
 #include "rsvp-te/topology/hops.h"
-#include "rsvp-te/topology/local_paths.h"
 
 namespace swb {
 namespace {

@@ -1,4 +1,4 @@
-#include "rsvp-te/topology/local_paths.h"
+#include "rsvp-te/signal/local_paths.h"
 
 #include "rsvp-te/topology/hops.h"
 
