@@ -4,7 +4,7 @@ add_library(swb_te OBJECT
   labels/entries.cpp labels/hose_labels.cpp labels/label_book.cpp labels/label_space.cpp labels/merged_labels.cpp
   labels/sink_labels.cpp labels/spread.cpp labels/vpn_labels.cpp
   ledger/ledger.cpp
-  model/text.cpp model/units.cpp
+  model/address.cpp model/text.cpp model/units.cpp
   plan/brief.cpp plan/bundles.cpp plan/design_replan.cpp plan/hose_plan.cpp plan/losses.cpp plan/plan.cpp
   plan/plan_vpns.cpp plan/replan.cpp plan/request.cpp plan/restorer.cpp plan/signal_table.cpp
   plan/sites.cpp plan/table.cpp plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp

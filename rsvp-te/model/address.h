@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <span>
 
@@ -25,6 +26,16 @@ struct Dotted {
     const auto value = static_cast<std::uint32_t>(address);
     text.add(value >> 24, ".", (value >> 16) & 255, ".", (value >> 8) & 255, ".", value & 255);
   }
+};
+
+struct Prefix {
+  std::uint32_t address = 0;
+  std::uint8_t length = 0;
+
+  /// Reads "192.0.2.0/24", or throws.
+  static Prefix parse(const Place& place, std::string_view text);
+  void printTo(Text& text) const;
+  auto operator<=>(const Prefix&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
 };
 
 }  // namespace swb

@@ -57,16 +57,6 @@ struct LabelBlock {
   bool operator==(const LabelBlock&) const = default;
 };
 
-struct Prefix {
-  std::uint32_t address = 0;
-  std::uint8_t length = 0;
-
-  /// Reads "192.0.2.0/24", or throws.
-  static Prefix parse(const Place& place, std::string_view text);
-  void printTo(Text& text) const;
-  auto operator<=>(const Prefix&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
-};
-
 /// Which admin groups a path's links must and must not have (RFC 3209, 4.7.4).
 struct Affinity {
   std::uint32_t includeAny = 0;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "rsvp-te/model/address.h"
 #include "tests/rsvp-te/network.h"
 
 namespace swb::test {
