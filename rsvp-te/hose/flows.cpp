@@ -1,5 +1,7 @@
 #include "rsvp-te/hose/flows.h"
 
+#include "rsvp-te/hose/slots.h"
+
 namespace swb {
 namespace {
 
@@ -14,8 +16,7 @@ void copyShares(const Shares& from, bool mirrored, Shares& to) {
     }
     to.push_back({std::move(path), share.share});
   }
-  std::ranges::sort(
-      to, [](const Share& x, const Share& y) { return x.share != y.share ? x.share > y.share : x.path < y.path; });
+  sortWidestFirst(to);
 }
 
 std::size_t indexOf(const HoseProblem& problem, std::uint32_t from, std::uint32_t to) {

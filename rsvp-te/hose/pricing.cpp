@@ -1,5 +1,7 @@
 #include "rsvp-te/hose/pricing.h"
 
+#include "rsvp-te/hose/slots.h"
+
 namespace swb {
 namespace {
 
@@ -64,11 +66,6 @@ void HosePricing::findDetour(Worker& worker, const Guard& guard, const Cost& cos
 }
 
 void HosePricing::complete(Flows& flows) {
-  const auto normalize = [](Shares& shares) {
-    double sum = 0;
-    for (const Share& share : shares) sum += share.share;
-    for (Share& share : shares) share.share /= sum;
-  };
   std::ranges::for_each(flows.pairs, normalize);
   std::ranges::for_each(flows.detours, normalize);
   // Wide links first, and few of them.

@@ -1,6 +1,7 @@
 #include "rsvp-te/hose/problem.h"
 
 #include "rsvp-te/model/limits.h"
+#include "rsvp-te/protect/coverage.h"
 
 namespace swb {
 namespace {

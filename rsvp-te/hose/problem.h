@@ -5,7 +5,9 @@
 #pragma once
 
 #include "rsvp-te/model/hose.h"
-#include "rsvp-te/protect/coverage.h"
+#include "rsvp-te/protect/duty.h"
+#include "rsvp-te/topology/hops.h"
+#include "solver-lite/shortest_path.h"
 
 namespace swb {
 

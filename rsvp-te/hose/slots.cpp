@@ -30,13 +30,21 @@ Slots slotsOf(std::span<const Share> shares) {
   return best;
 }
 
-void roundShares(Shares& shares, std::size_t most) {
+void sortWidestFirst(Shares& shares) {
   std::ranges::sort(
       shares, [](const Share& x, const Share& y) { return x.share != y.share ? x.share > y.share : x.path < y.path; });
-  while (shares.size() > most) shares.pop_back();
+}
+
+void normalize(Shares& shares) {
   double sum = 0;
   for (const Share& share : shares) sum += share.share;
   for (Share& share : shares) share.share /= sum;
+}
+
+void roundShares(Shares& shares, std::size_t most) {
+  sortWidestFirst(shares);
+  while (shares.size() > most) shares.pop_back();
+  normalize(shares);
   if (shares.empty()) return;
   const Slots slots = slotsOf(shares);
   double total = 0;

@@ -13,6 +13,9 @@ using Slots = std::array<unsigned, HoseOptions::kMostPaths>;
 /// Shares that are whole slots already stay as they are.
 Slots slotsOf(std::span<const Share> shares);
 
+void sortWidestFirst(Shares& shares);
+/// Scales them to add up to 1.
+void normalize(Shares& shares);
 /// Keeps the `most` widest paths, and rounds their shares to slots.
 void roundShares(Shares& shares, std::size_t most);
 

@@ -83,4 +83,10 @@ struct Route {
   Vec<Backup> backups;  // in order of hop
 };
 
+inline Bandwidth totalOf(std::span<const Route> routes) {
+  Bandwidth sum;
+  for (const Route& route : routes) sum += route.bandwidth;
+  return sum;
+}
+
 }  // namespace swb

@@ -30,8 +30,7 @@ void DesignReplan::copyDesign(const Plan& old, bool fromScratch) {
   earlier.limits = before.design.limits;
   for (const DesignedTree& tree : before.design.trees) {
     DesignedTree& copy = earlier.trees.emplace_back(scratch_);
-    for (const LinkId link : tree.links)
-      copy.links.push_back(arcs[forwardArc(link)] == ArcId::none ? LinkId::none : linkOf(arcs[forwardArc(link)]));
+    for (const LinkId link : tree.links) copy.links.push_back(mapLink(arcs, link));
     for (const std::uint32_t index : tree.demands) {
       const VpnDemand& demand = before.brief->demands[index];
       const std::size_t now = brief_->lowerBound(demand.key());

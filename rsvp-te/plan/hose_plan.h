@@ -2,7 +2,6 @@
 #pragma once
 
 #include "rsvp-te/hose/book.h"
-#include "rsvp-te/labels/hose_labels.h"
 #include "rsvp-te/plan/vpn.h"
 #include "rsvp-te/verify/hose_verifier.h"
 

@@ -5,12 +5,7 @@
 
 namespace swb {
 
-double Lsp::part() const {
-  if (!carried()) return 0;
-  Bandwidth sum;
-  for (const Route& route : outcome.routes) sum += route.bandwidth;
-  return request.part(sum);
-}
+double Lsp::part() const { return carried() ? request.part(totalOf(outcome.routes)) : 0; }
 
 double Lsp::usablePart() const { return carried() ? request.part(Spread(outcome.routes).rate()) : 0; }
 

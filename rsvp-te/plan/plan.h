@@ -3,6 +3,7 @@
 #pragma once
 
 #include "rsvp-te/labels/entries.h"
+#include "rsvp-te/labels/hose_labels.h"
 #include "rsvp-te/model/design.h"
 #include "rsvp-te/plan/hose_plan.h"
 #include "rsvp-te/plan/request.h"

@@ -41,9 +41,7 @@ VpnReplan::VpnReplan(Memory& scratch, Plan& plan, const std::optional<HoseSettin
 void VpnReplan::copyTrees(const Plan& old) {
   const auto arcs = mapArcs(scratch_, old.topology(), plan_.topology());
   const auto nodes = mapNodes(scratch_, old.topology(), plan_.topology());
-  const auto translate = [&](LinkId& link) {
-    link = arcs[forwardArc(link)] == ArcId::none ? LinkId::none : linkOf(arcs[forwardArc(link)]);
-  };
+  const auto translate = [&](LinkId& link) { link = mapLink(arcs, link); };
   for (const auto& [name, vpn] : old.vpns()) {
     past_.push_back(vpn.tree ? makeOwned<PlacedTree>(scratch_, scratch_) : nullptr);
     if (!vpn.tree) continue;

@@ -164,9 +164,7 @@ class Planner {
     const Vec<Vec<Route>> proposals = proposeRoutes(roster_, relaxation.master());
     Vec<std::size_t> order(roster_.memory());
     for (std::size_t i = 0; i < proposals.size(); ++i) {
-      Bandwidth rate;
-      for (const Route& route : proposals[i]) rate += route.bandwidth;
-      const double share = rate.real() / (roster_.turns()[i].demand().bandwidth.real() + 1e-9);
+      const double share = totalOf(proposals[i]).real() / (roster_.turns()[i].demand().bandwidth.real() + 1e-9);
       ranks_[i] = std::clamp(relaxation.margin(i), -1.0, 1.0) + share * kShareRank;
       order.push_back(i);
     }

@@ -9,12 +9,6 @@ namespace {
 constexpr std::size_t kLspsPerReport = 256;
 constexpr Rejection kNotTried{Rejection::Cause::cancelled};
 
-Bandwidth totalOf(std::span<const Route> routes) {
-  Bandwidth sum;
-  for (const Route& route : routes) sum += route.bandwidth;
-  return sum;
-}
-
 }  // namespace
 
 bool Turn::whole() const { return carried() && totalOf(outcome().routes) == demand().bandwidth; }

@@ -18,7 +18,7 @@ struct MergePoint {
 /// Its Path has the address of this router as its sender, and a head needs a second one (RFC 4090, 6.1.1).
 Address backupSender(const Router& router, const Lsp& lsp) {
   const Address id = router.settings.routerId;
-  return lsp.sender() != id ? id : router.neighbors.localAfter(id, id);
+  return lsp.sender() != id ? id : router.neighbors.secondAddress();
 }
 
 void useBypasses(Router& router, Lsp& lsp, const Choices& wanted) noexcept {

@@ -32,8 +32,7 @@ Peer* senderOf(Router& router, Address address, std::uint32_t interface, Message
   }
   if (!isWithinRate(router, router.remoteAllowance)) return nullptr;
   if (peer != nullptr) return peer;
-  const bool known =
-      contents.session && router.lsps.find(*contents.session, [](const Lsp&) { return true; }) != nullptr;
+  const bool known = contents.session && router.lsps.has(*contents.session);
   return known && !router.neighbors.isLocal(address) ? &router.neighbors.remote(address) : nullptr;
 }
 

@@ -79,12 +79,11 @@ bool Neighbors::isLocal(const ExplicitHop& node) const {
   return node.covers(routerId_) || (least != locals_.end() && node.covers(least->first));
 }
 
-Address Neighbors::localAfter(Address last, Address other) const {
-  for (auto at = last == routerId_ ? locals_.begin() : locals_.upper_bound(last); at != locals_.end(); ++at) {
-    if (at->first != other && at->first != routerId_) return at->first;
+Address Neighbors::secondAddress() const {
+  for (const auto& [address, hops] : locals_) {
+    if (address != routerId_) return address;
   }
-  if (other != routerId_) return routerId_;
-  return last == routerId_ ? Address::none : localAfter(routerId_, other);
+  return Address::none;
 }
 
 Peer* Neighbors::on(HopId hop) const { return raw(hop) < hops_.size() ? hops_[raw(hop)].peer : nullptr; }

@@ -23,8 +23,8 @@ class Neighbors {
   [[nodiscard]] bool isLocal(Address address) const { return address == routerId_ || locals_.contains(address); }
   /// Whether this router is part of the abstract node.
   [[nodiscard]] bool isLocal(const ExplicitHop& node) const;
-  /// This router's addresses in turn, or `none` if it has only `other`.
-  [[nodiscard]] Address localAfter(Address last, Address other) const;
+  /// The lowest of this router's addresses that is not its id, or `none`.
+  [[nodiscard]] Address secondAddress() const;
 
   [[nodiscard]] Peer* on(HopId hop) const;
   /// A neighbour within the abstract node, and one that is up if there is a choice.

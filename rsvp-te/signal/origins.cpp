@@ -8,7 +8,6 @@ namespace {
 constexpr Time kDrain = std::chrono::seconds(1);
 /// For the backups of an LSP that is to replace a working one.
 constexpr Time kBackupPatience = std::chrono::seconds(3);
-constexpr Problem kNoTunnelId{ErrorCode::rsvpSystem, 2};
 
 void retryLater(Router& router, Origin& origin) {
   origin.retryAt = router.retryTime(origin.tries);

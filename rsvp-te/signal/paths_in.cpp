@@ -7,8 +7,6 @@
 namespace swb::rsvp {
 namespace {
 
-constexpr Problem kOverLimit{ErrorCode::rsvpSystem, 1};
-
 template <class Wanted>
 Upstream* findUpstream(const Router& router, const Session& session, Wanted wanted) {
   Upstream* found = nullptr;
@@ -89,9 +87,8 @@ class Arrival {
   }
 
   [[nodiscard]] const Lsp* findProtected() const {
-    return router_.lsps.find(*path_.session, [&](const Lsp& lsp) {
-      return lsp.role == Lsp::Role::relay && lsp.lspId == path_.sender->lspId && lsp.upstreams->protects;
-    });
+    return router_.lsps.find(
+        *path_.session, [&](const Lsp& lsp) { return lsp.lspId == path_.sender->lspId && lsp.isProtectedRelay(); });
   }
 
   [[nodiscard]] bool stays(const Upstream& known, const BodyDraft& body) const {
@@ -129,9 +126,8 @@ class Arrival {
       takeDown(router_, *twin);
       destroyLsp(router_, *twin);
     } else if (isBackup() || !path_.asksProtection()) {
-      Lsp* protectedLsp = findOnward([&](const Lsp& lsp) {
-        return lsp.role == Lsp::Role::relay && lsp.upstreams->protects && body.hasRouteOf(*lsp.upstreams);
-      });
+      Lsp* protectedLsp =
+          findOnward([&](const Lsp& lsp) { return lsp.isProtectedRelay() && body.hasRouteOf(*lsp.upstreams); });
       if (protectedLsp != nullptr) return merge(*protectedLsp, body);
     }
     return create(body);

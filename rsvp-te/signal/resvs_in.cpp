@@ -81,8 +81,7 @@ bool takeResv(Router& router, Peer& peer, const Contents& resv) {
     }
   }
   if (known) return acknowledges;
-  const bool hasPath = router.lsps.find(*resv.session, [](const Lsp&) { return true; }) != nullptr;
-  answer({hasPath ? ErrorCode::noSenderInformation : ErrorCode::noPathInformation});
+  answer({router.lsps.has(*resv.session) ? ErrorCode::noSenderInformation : ErrorCode::noPathInformation});
   return true;
 }
 

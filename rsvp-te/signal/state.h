@@ -149,6 +149,7 @@ struct Lsp : Task {
   [[nodiscard]] Session session() const { return {endpoint, tunnelId, extendedId}; }
   [[nodiscard]] Address sender() const { return upstreams->sender; }
   [[nodiscard]] bool isTail() const { return leg.peer == nullptr; }
+  [[nodiscard]] bool isProtectedRelay() const { return role == Role::relay && upstreams->protects; }
   [[nodiscard]] bool isRepairing() const { return guard != nullptr && guard->repairing; }
 
   Role role;
@@ -209,6 +210,9 @@ class Lsps {
       if (lsp->session() == session && wanted(*lsp)) return lsp;
     }
     return nullptr;
+  }
+  [[nodiscard]] bool has(const Session& session) const {
+    return find(session, [](const Lsp&) { return true; }) != nullptr;
   }
   template <class Visit>
   void forEach(Visit visit) const {

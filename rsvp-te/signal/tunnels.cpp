@@ -19,7 +19,7 @@ struct Worded {
         {kBadInitialSubobject, "is not on its route"},
         {kRoutingLoop, "has found a loop"},
         {kLabelAllocationFailure, "could not install a label"},
-        {{ErrorCode::rsvpSystem, 1}, "is at one of its limits"},
+        {kOverLimit, "is at one of its limits"},
     }};
     text.add("router ", Dotted{error.node}, " ");
     const auto* known = std::ranges::find(kWords, error.problem, &decltype(kWords)::value_type::first);

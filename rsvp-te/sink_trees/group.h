@@ -86,7 +86,6 @@ struct Group {
     return terminals.size() + streams.size() == 1 ||
            (connection == Connection::unicast && (!aggregates || tariff->isLinear()));
   }
-  [[nodiscard]] NodeId nodeOf(std::size_t index) const { return index == kRoot ? root : terminals[index].node; }
 
   NodeId root = NodeId::none;
   Connection connection = Connection::unicast;

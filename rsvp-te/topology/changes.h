@@ -25,5 +25,10 @@ SharedTopology applyChanges(Memory& memory, const Topology& old, const TopologyC
 IdVec<NodeId, NodeId> mapNodes(Memory& memory, const Topology& old, const Topology& now);
 /// Each arc of `old` as the arc of `now` with the same link name and ends, or `none` if that is gone or skipped.
 IdVec<ArcId, ArcId> mapArcs(Memory& memory, const Topology& old, const Topology& now);
+/// A link by the result of mapArcs.
+inline LinkId mapLink(const IdVec<ArcId, ArcId>& arcs, LinkId link) {
+  const ArcId arc = arcs[forwardArc(link)];
+  return arc == ArcId::none ? LinkId::none : linkOf(arc);
+}
 
 }  // namespace swb

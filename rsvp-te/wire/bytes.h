@@ -62,11 +62,6 @@ class Writer {
   }
   /// For a value that its field cannot hold.
   void overflow() { overflowed_ = true; }
-  /// Goes back to an earlier `size()`, which was taken before any overflow, and forgets the overflow.
-  void rewind(std::size_t size) {
-    size_ = size;
-    overflowed_ = false;
-  }
 
   [[nodiscard]] bool overflowed() const { return overflowed_; }
   [[nodiscard]] std::size_t size() const { return size_; }

@@ -90,8 +90,6 @@ constexpr std::uint8_t kNodeId = 0x20;
 // A label in RECORD_ROUTE
 constexpr std::uint8_t kGlobalLabel = 0x01;
 // ERROR_SPEC
-constexpr std::uint8_t kInPlace = 0x01;
-constexpr std::uint8_t kNotGuilty = 0x02;
 constexpr std::uint8_t kPathStateRemoved = 0x04;  // RFC 3473
 // MESSAGE_ID
 constexpr std::uint8_t kAckDesired = 0x01;
@@ -104,15 +102,10 @@ enum class ErrorCode : std::uint8_t {
   policyControl = 2,
   noPathInformation = 3,
   noSenderInformation = 4,
-  conflictingStyle = 5,
   unknownStyle = 6,
-  conflictingDestinationPorts = 7,
-  conflictingSenderPorts = 8,
-  servicePreempted = 12,
   unknownClass = 13,
   unknownCType = 14,
   trafficControl = 21,
-  trafficControlSystem = 22,
   rsvpSystem = 23,
   routingProblem = 24,
   notify = 25,
@@ -125,15 +118,13 @@ struct Problem {
   bool operator==(const Problem&) const = default;
 };
 
-constexpr Problem kDelayBoundUnmet{ErrorCode::admissionControl, 1};
 constexpr Problem kBandwidthUnavailable{ErrorCode::admissionControl, 2};
-constexpr Problem kMtuTooLarge{ErrorCode::admissionControl, 3};
 constexpr Problem kFlowPreempted{ErrorCode::policyControl, 5};  // RFC 2750
-constexpr Problem kServiceConflict{ErrorCode::trafficControl, 1};
 constexpr Problem kServiceUnsupported{ErrorCode::trafficControl, 2};
 constexpr Problem kBadFlowspec{ErrorCode::trafficControl, 3};
 constexpr Problem kBadTspec{ErrorCode::trafficControl, 4};
-constexpr Problem kBadAdspec{ErrorCode::trafficControl, 5};
+constexpr Problem kOverLimit{ErrorCode::rsvpSystem, 1};  // the values of this code are each implementation's own
+constexpr Problem kNoTunnelId{ErrorCode::rsvpSystem, 2};
 constexpr Problem kBadExplicitRoute{ErrorCode::routingProblem, 1};
 constexpr Problem kBadStrictNode{ErrorCode::routingProblem, 2};
 constexpr Problem kBadLooseNode{ErrorCode::routingProblem, 3};
@@ -141,11 +132,9 @@ constexpr Problem kBadInitialSubobject{ErrorCode::routingProblem, 4};
 constexpr Problem kNoRoute{ErrorCode::routingProblem, 5};
 constexpr Problem kUnacceptableLabel{ErrorCode::routingProblem, 6};
 constexpr Problem kRoutingLoop{ErrorCode::routingProblem, 7};
-constexpr Problem kNonRsvpRouter{ErrorCode::routingProblem, 8};
 constexpr Problem kLabelAllocationFailure{ErrorCode::routingProblem, 9};
 constexpr Problem kUnsupportedL3pid{ErrorCode::routingProblem, 10};
 constexpr Problem kRroTooLarge{ErrorCode::notify, 1};
-constexpr Problem kRroNotification{ErrorCode::notify, 2};
 constexpr Problem kLocallyRepaired{ErrorCode::notify, 3};
 
 /// For ErrorCode::unknownClass and ErrorCode::unknownCType, whose value names the object.

@@ -6,7 +6,6 @@ namespace {
 /// In dual tolerances, for a cost of magnitude up to 1.
 constexpr double kPerturbation = 5;
 constexpr int kStallsToPerturb = 50;
-constexpr double kLeastWeight = 1e-4;
 /// The first phase's bound for free variables. It is wide so that they enter the basis early.
 constexpr double kFreeBox = 1000;
 
@@ -153,7 +152,7 @@ int DualSimplex::chooseSlot() {
   }
 }
 
-DualSimplex::Step DualSimplex::step(int slot) {
+Step DualSimplex::step(int slot) {
   Basic& leaving = t_.slots[slot];
   const bool above = leaving.value > leaving.upper;
   const double target = above ? leaving.upper : leaving.lower;

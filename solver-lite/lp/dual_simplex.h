@@ -24,8 +24,6 @@ class DualSimplex {
   [[nodiscard]] double raySign() const { return raySign_; }
 
  private:
-  enum class Step : std::uint8_t { Made, MadeAndStale, Doubtful, Refused, Ray };
-
   [[nodiscard]] bool needsFirstPhase() const;
   Ending runFirstPhase();
   Ending iterate();

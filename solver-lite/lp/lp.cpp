@@ -132,7 +132,6 @@ void Lp::suggest(ColumnId column, Bound bound) {
 }
 
 void Lp::drop(ColumnId column) { state_->model.drop(column); }
-void Lp::drop(RowId row) { state_->model.drop(row); }
 
 LpStatus Lp::solve(const LpLimits& limits) { return state_->solve(limits); }
 
@@ -142,7 +141,6 @@ double Lp::value(RowId row) const { return state_->model[row].value; }
 double Lp::dual(RowId row) const { return state_->model[row].dual; }
 double Lp::reducedCost(ColumnId column) const { return state_->model[column].dual; }
 bool Lp::isBasic(ColumnId column) const { return state_->model[column].place == Place::Basic; }
-bool Lp::isSlack(RowId row) const { return state_->model[row].place == Place::Basic; }
 double Lp::farkasRay(RowId row) const { return state_->model[row].ray; }
 double Lp::primalRay(ColumnId column) const { return state_->model[column].ray; }
 std::uint64_t Lp::work() const { return state_->meter.work(); }

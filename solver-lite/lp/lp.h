@@ -70,10 +70,9 @@ class Lp {
   /// A first solve that is given a feasible point this way starts from it, without presolve.
   void suggest(ColumnId column, Bound bound);
 
-  /// Takes a column or a row out of the model, after which its id must not be used. A column goes as if fixed at
-  /// zero. Dropping a nonbasic column or a slack row keeps the basis; any other costs a repair in the next solve.
+  /// Takes a column out as if it were fixed at zero, after which its id must not be used. Dropping a nonbasic one
+  /// keeps the basis; any other costs a repair in the next solve.
   void drop(ColumnId column);
-  void drop(RowId row);
 
   /// Chooses the primal or the dual method by what the changes since the last solve left feasible.
   LpStatus solve(const LpLimits& limits = {});
@@ -89,7 +88,6 @@ class Lp {
   /// The cost less the sum of coefficient times dual.
   [[nodiscard]] double reducedCost(ColumnId column) const;
   [[nodiscard]] bool isBasic(ColumnId column) const;
-  [[nodiscard]] bool isSlack(RowId row) const;
 
   /// After Infeasible: multipliers y, signed as duals are, such that the greatest y'Ax within the columns' bounds is
   /// less than the least y'r within the rows' bounds. All are zero if some lower bound exceeds its own upper bound.
@@ -101,8 +99,8 @@ class Lp {
   [[nodiscard]] std::uint64_t work() const;
   [[nodiscard]] std::uint64_t iterations() const;
 
-  /// Without the dropped ones.
   [[nodiscard]] std::size_t rowCount() const;
+  /// Without the dropped ones.
   [[nodiscard]] std::size_t columnCount() const;
 
  private:

@@ -13,6 +13,12 @@ enum class Ending : std::uint8_t {
   Stopped,   ///< By the meter.
 };
 
+/// How one iteration ends.
+enum class Step : std::uint8_t { Made, MadeAndStale, Doubtful, Refused, Ray };
+
+/// Of a steepest edge.
+inline constexpr double kLeastWeight = 1e-4;
+
 /// How far the pivot from the row and the one from the column differ, as a share of the smaller.
 inline double disagreement(double a, double b) {
   return a * b > 0 ? std::abs(a - b) / std::min(std::abs(a), std::abs(b)) : 1;

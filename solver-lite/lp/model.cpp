@@ -3,14 +3,7 @@
 namespace swb::lp {
 
 Model::Model(Memory& memory)
-    : problem_(memory),
-      columns_(memory),
-      rows_(memory),
-      pending_(memory),
-      added_(memory),
-      merged_(memory),
-      packedRow_(memory),
-      sums_(memory) {}
+    : problem_(memory), columns_(memory), pending_(memory), added_(memory), merged_(memory), sums_(memory) {}
 
 std::uint32_t Model::Ids::add(Vec<Variable>& variables, const Variable& variable) {
   makeRoom(position, 1);
@@ -39,7 +32,7 @@ ColumnId Model::addColumn(const Variable& column, std::span<const ColumnEntry> e
   makeRoom(pending_, entries.size());
   const std::uint32_t id = columns_.add(problem_.columns, column);
   for (const ColumnEntry& entry : entries) {
-    pending_.push_back({rows_.position[raw(entry.row)], columns_.position[id], entry.value});
+    pending_.push_back({static_cast<int>(raw(entry.row)), columns_.position[id], entry.value});
   }
   edited_ = true;
   return ColumnId{id};
@@ -47,12 +40,13 @@ ColumnId Model::addColumn(const Variable& column, std::span<const ColumnEntry> e
 
 RowId Model::addRow(const Variable& row, std::span<const RowEntry> entries) {
   makeRoom(pending_, entries.size());
-  const std::uint32_t id = rows_.add(problem_.rows, row);
+  const int id = length(problem_.rows);
+  problem_.rows.push_back(row);
   for (const RowEntry& entry : entries) {
-    pending_.push_back({rows_.position[id], columns_.position[raw(entry.column)], entry.value});
+    pending_.push_back({id, columns_.position[raw(entry.column)], entry.value});
   }
   edited_ = true;
-  return RowId{id};
+  return idAt<RowId>(id);
 }
 
 void Model::drop(ColumnId column) {
@@ -60,22 +54,12 @@ void Model::drop(ColumnId column) {
   ++columns_.dropped;
 }
 
-void Model::drop(RowId row) {
-  (*this)[row].dropped = edited_ = true;
-  ++rows_.dropped;
-}
-
 void Model::pack() {
   if (!edited_) return;
   const int columns = length(problem_.columns);
-  packedRow_.clear();
-  int kept = 0;
-  for (const Variable& row : problem_.rows) packedRow_.push_back(row.dropped ? kNone : kept++);
-  sums_.assign(kept, 0);
+  sums_.assign(problem_.rows.size(), 0);
   added_.fill(columns, [this](auto put) {
-    for (const Coefficient& entry : pending_) {
-      if (packedRow_[entry.row] != kNone) put(entry.column, packedRow_[entry.row], entry.value);
-    }
+    for (const Coefficient& entry : pending_) put(entry.column, entry.row, entry.value);
   });
   merged_.clear();
   merged_.reserve(columns, problem_.matrix.size() + added_.size());
@@ -87,16 +71,13 @@ void Model::pack() {
   std::swap(problem_.matrix, merged_);
   pending_.clear();
   columns_.pack(problem_.columns);
-  rows_.pack(problem_.rows);
   edited_ = false;
 }
 
 // A new entry has a new row or a new column, so it can repeat another new one but never an old one.
 void Model::mergeColumn(int column) {
   if (column < problem_.matrix.lines()) {
-    for (const Entry& entry : problem_.matrix[column]) {
-      if (packedRow_[entry.index] != kNone) merged_.add(packedRow_[entry.index], entry.value);
-    }
+    for (const Entry& entry : problem_.matrix[column]) merged_.add(entry.index, entry.value);
   }
   for (const Entry& entry : added_[column]) sums_[entry.index] += entry.value;
   for (const Entry& entry : added_[column]) {

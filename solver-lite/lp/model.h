@@ -1,4 +1,4 @@
-// A problem under edit. Ids stay the same while the rows and columns behind them are packed together.
+// A problem under edit. Ids stay the same while the columns behind them are packed together.
 #pragma once
 
 #include "solver-lite/lp/lp.h"
@@ -13,14 +13,13 @@ class Model {
   ColumnId addColumn(const Variable& column, std::span<const ColumnEntry> entries);
   RowId addRow(const Variable& row, std::span<const RowEntry> entries);
   void drop(ColumnId column);
-  void drop(RowId row);
 
   Variable& operator[](ColumnId column) { return problem_.columns[columns_.position[raw(column)]]; }
-  Variable& operator[](RowId row) { return problem_.rows[rows_.position[raw(row)]]; }
+  Variable& operator[](RowId row) { return problem_.rows[raw(row)]; }
   [[nodiscard]] std::size_t columnCount() const { return problem_.columns.size() - columns_.dropped; }
-  [[nodiscard]] std::size_t rowCount() const { return problem_.rows.size() - rows_.dropped; }
+  [[nodiscard]] std::size_t rowCount() const { return problem_.rows.size(); }
 
-  /// Whether rows or columns have come or gone since the last pack().
+  /// Whether rows have come, or columns have come or gone, since the last pack().
   [[nodiscard]] bool isEdited() const { return edited_; }
   /// Brings the problem's matrix up to date, and removes what was dropped.
   void pack();
@@ -46,14 +45,12 @@ class Model {
 
   Problem problem_;
   Ids columns_;
-  Ids rows_;
   Vec<Coefficient> pending_;
   bool edited_ = false;
 
   // Scratch for pack().
   Matrix added_;
   Matrix merged_;
-  Vec<int> packedRow_;
   Vec<double> sums_;
 };
 

@@ -6,7 +6,6 @@ namespace {
 /// In primal tolerances, for a bound of magnitude up to 1.
 constexpr double kPerturbation = 10;
 constexpr int kStallsToPerturb = 20;
-constexpr double kLeastWeight = 1e-4;
 
 }  // namespace
 
@@ -124,7 +123,7 @@ PrimalSimplex::Block PrimalSimplex::findBlock(double direction) {
   return block;
 }
 
-PrimalSimplex::Step PrimalSimplex::step(int entering) {
+Step PrimalSimplex::step(int entering) {
   const double direction = t_.dual[entering] < 0 ? 1 : -1;
   const bool fresh = t_.lu.updates() == 0;
   t_.computeColumn(entering);
@@ -145,7 +144,7 @@ PrimalSimplex::Step PrimalSimplex::step(int entering) {
   return fresh ? Step::Ray : Step::Doubtful;
 }
 
-PrimalSimplex::Step PrimalSimplex::exchange(int entering, double direction, int slot) {
+Step PrimalSimplex::exchange(int entering, double direction, int slot) {
   const double pivot = t_.column.value[slot];
   t_.computeInverseRow(slot);
   const double error = disagreement(pivot, dot(t_.matrix[entering], t_.inverseRow.value));

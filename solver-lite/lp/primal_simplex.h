@@ -17,7 +17,6 @@ class PrimalSimplex {
   [[nodiscard]] Entry ray() const { return ray_; }
 
  private:
-  enum class Step : std::uint8_t { Made, MadeAndStale, Doubtful, Refused, Ray };
   struct Block {
     int slot = kNone;
     double reach = kInf;  ///< How far the step could go within the tolerance.

@@ -197,21 +197,12 @@ void Tableau::setBounds(int variable, Bounds changed) {
   if (place[variable] != Place::Basic) putAt(variable, place[variable]);
 }
 
-bool Tableau::restoreBounds() {
-  bool changed = false;
+void Tableau::restoreBounds() {
   for (int j = 0; j < variables; ++j) {
     if (bounds[j].lower == trueBounds[j].lower && bounds[j].upper == trueBounds[j].upper) continue;
     setBounds(j, trueBounds[j]);
-    changed = true;
   }
   meter.charge(2 * std::int64_t{variables});
-  return changed;
-}
-
-bool Tableau::restoreCosts() {
-  const bool changed = cost != trueCost;
-  if (changed) cost = trueCost;
-  return changed;
 }
 
 bool Tableau::isPrimalFeasible() const {

@@ -57,9 +57,8 @@ class Tableau {
   void computeDuals();
   /// Sets the bounds that the methods see. A nonbasic variable follows its bound, and the basic values do not.
   void setBounds(int variable, Bounds changed);
-  /// Each returns whether anything had been changed.
-  bool restoreBounds();
-  bool restoreCosts();
+  void restoreBounds();
+  void restoreCosts() { cost = trueCost; }
   void putAt(int variable, Place wanted);
 
   /// How much a unit move of a variable would gain, if it can move that way.

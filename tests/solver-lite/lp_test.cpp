@@ -18,7 +18,6 @@ TEST(Lp, GivesValuesAndDualsWithTheirStatedSigns) {
   EXPECT_NEAR(model.lp.value(ColumnId{0}), 2, 1e-9);
   EXPECT_NEAR(model.lp.dual(RowId{1}), 1.5, 1e-9);
   EXPECT_NEAR(model.lp.dual(RowId{2}), -1, 1e-9);
-  EXPECT_TRUE(model.lp.isSlack(RowId{0}));
   EXPECT_TRUE(model.lp.isBasic(ColumnId{1}));
 }
 

@@ -3,7 +3,7 @@
 namespace swb::test {
 namespace {
 
-enum class Edit { AddRow, AddColumn, Cost, ColumnBounds, RowBounds, DropRow, DropColumn, Suggest, Count };
+enum class Edit { AddRow, AddColumn, Cost, ColumnBounds, RowBounds, FreeRow, DropColumn, Suggest, Count };
 
 void apply(Edit edit, Mirror& model, Dice& dice) {
   const unsigned i = dice.below(model.rows.size());
@@ -25,11 +25,9 @@ void apply(Edit edit, Mirror& model, Dice& dice) {
     case Edit::RowBounds:
       row.range = range;
       return model.lp.setBounds(row.id, range.lower, range.upper);
-    case Edit::DropRow:
-      model.lp.drop(row.id);
-      model.rows.erase(model.rows.begin() + i);
-      for (Mirror::Column& each : model.columns) each.entries.erase(each.entries.begin() + i);
-      return;
+    case Edit::FreeRow:
+      row.range = {-kInf, kInf};
+      return model.lp.setBounds(row.id, -kInf, kInf);
     case Edit::DropColumn:
       model.lp.drop(column.id);
       model.columns.erase(model.columns.begin() + j);
@@ -85,9 +83,6 @@ TEST(LpWarmStart, DroppingWhatIsIdleKeepsTheOptimalBasis) {
   const std::uint64_t iterations = lp.iterations();
   for (const Mirror::Column& column : model.columns) {
     if (!lp.isBasic(column.id) && lp.value(column.id) == 0) lp.drop(column.id);
-  }
-  for (const Mirror::Row& row : model.rows) {
-    if (lp.isSlack(row.id)) lp.drop(row.id);
   }
   EXPECT_LT(lp.columnCount(), model.columns.size());
   ASSERT_EQ(lp.solve(), LpStatus::Optimal);

@@ -30,8 +30,7 @@ class Proposer {
       if (flow - width <= kLeastFlow) width = flow;
       flow -= width;
 
-      Bandwidth rest = asked;
-      for (const Route& route : routes) rest -= route.bandwidth;
+      const Bandwidth rest = asked - totalOf(routes);
       const double bits = width * master_.unit();
       const bool all = bits >= rest.real() - 1 - kLeastFlow * master_.unit();
       Route route(roster_.memory());
