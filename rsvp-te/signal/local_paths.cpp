@@ -30,7 +30,8 @@ LocalPaths::LocalPaths(Memory& memory, SharedTopology topology, Address routerId
 
 NodeId LocalPaths::ownerOf(Address address) const {
   const auto found = owners_.find(address);
-  return found == owners_.end() ? NodeId::none : found->second;
+  // A path to a LAN could have no step.
+  return found == owners_.end() || topology_->isLan(found->second) ? NodeId::none : found->second;
 }
 
 void LocalPaths::shunLink(LinkId link) {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
+#include "rsvp-te/signal/local_paths.h"
 #include "rsvp-te/topology/changes.h"
 #include "tests/rsvp-te/network.h"
 
@@ -24,6 +25,24 @@ TEST(Topology, RefusesBadLinksAndNodesByPlace) {
   expectRefused(net, "links[1] \"AB\": the name is already that of links[0]");
   net.node("C").labels = {3, 10};
   expectRefused(net, "nodes[2] \"C\": the label block must lie within 16 to 1048574");
+}
+
+TEST(LocalPaths, LeadToRoutersAndNeverToALan) {
+  Network net("AZ BZ");
+  net.node("A").address = Address{1};
+  net.node("B").address = Address{2};
+  net.node("Z").pseudonode = true;
+  net.node("Z").address = Address{3};
+  net.link("AZ").aAddress = Address{11};
+  net.link("BZ").aAddress = Address{12};
+  net.link("BZ").bAddress = Address{13};
+  LocalPaths paths(heap(), net.topology(), Address{1});
+  const auto reaches = [](std::string_view, std::string_view) { return true; };
+  Vec<rsvp::Step> steps(heap());
+  ASSERT_TRUE(paths.findPath(Address{2}, {}, reaches, steps));
+  EXPECT_THAT(steps, testing::ElementsAre(rsvp::Step{Address{12}, Address{2}}));
+  EXPECT_FALSE(paths.findPath(Address{3}, {}, reaches, steps));
+  EXPECT_FALSE(paths.findPath(Address{13}, {}, reaches, steps));
 }
 
 TEST(Topology, RemovingANodeRemovesItsLinks) {
