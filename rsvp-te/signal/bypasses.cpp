@@ -72,8 +72,10 @@ void searchRoute(Router& router, Bypass& bypass) {
 Bypass::Standing standingOf(const Bypass& bypass) {
   if (!bypass.isUp()) return {.failed = bypass.tries != 0 || bypass.standing.failed};
   const Leg& leg = bypass.current->leg;
+  // A router further on may have reserved less than was asked.
+  const bool whole = leg.rate >= toRate(bypass.terms.bandwidth);
   return {{leg.peer->hop, {pushed(leg.label), Label::none}},
-          bypass.found && !bypass.outdated && !bypass.faulted && !leg.stale};
+          whole && bypass.found && !bypass.outdated && !bypass.faulted && !leg.stale};
 }
 
 }  // namespace

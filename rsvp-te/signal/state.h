@@ -287,7 +287,7 @@ struct Bypass : Origin {
   /// What its users know of it.
   struct Standing {
     Action outlet{};    ///< With no hop while it is down.
-    bool sure = false;  ///< It is on `route`, as far as anything tells.
+    bool sure = false;  ///< It is on `route` with its bandwidth, as far as anything tells.
     bool failed = false;
     bool operator==(const Standing&) const = default;
   };

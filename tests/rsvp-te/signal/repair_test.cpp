@@ -221,6 +221,29 @@ TEST_P(Signalling, ClaimsNoBandwidthWhereThereIsNoRoomForAForeignBackup) {
   EXPECT_EQ(net.trace("x"), "ABCFD");
 }
 
+TEST_P(Signalling, ClaimsNoBandwidthWhileAForeignBackupsResvHasLessThanWasAsked) {
+  lsp.foreign = true;
+  bringUp();
+  std::vector<SentPacket> resvs = net.sent(MessageType::resv, 'E', 'A');
+  std::erase_if(resvs, [](const SentPacket& sent) { return sent.contents().flowspec->bucket.rate == 0; });
+  ASSERT_FALSE(resvs.empty());
+  const rsvp::Message resv = resvs.back().message();
+  const float asked = resvs.back().contents().flowspec->bucket.rate;
+  const auto reserve = [&](float rate) {
+    const auto objects = [&](rsvp::Writer& out) {
+      for (const rsvp::Object object : resv.objects()) {
+        if (object.classNum == rsvp::ClassNum::messageId) continue;
+        object.classNum == rsvp::ClassNum::flowspec ? encode(out, rsvp::Flowspec{{rate}}) : encode(out, object);
+      }
+    };
+    net.say('E', 'A', MessageType::resv, objects, resv.header.flags);
+  };
+  reserve(asked / 2);
+  EXPECT_EQ(net.doubt("x"), "router 10.255.0.65 does not guarantee its backup");
+  reserve(asked);
+  EXPECT_EQ(net.doubt("x"), "");
+}
+
 TEST_P(Signalling, FallsBackToTheLinkForAForeignLsp) {
   SignalNet bowtie({"AB", "BC", "AE", "EB"});
   bowtie.plan({{"x", "ABC", {"A"}, lsp.method, 10, true}});
