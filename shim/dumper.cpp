@@ -46,12 +46,11 @@ void Dumper::onMessage(nlmsghdr* message) {
     // A kernel without MPLS answers the label dump with the routes of every other family.
     if (route && route->relevant && route->key.isLabel() == labelsDue_) onRoute(*route);
   } else if (message->nlmsg_type == NLMSG_DONE) {
-    if (const int error = parseDone(message)) return giveUp(error);
+    if (const int error = parseError(message)) return giveUp(error);
     if (disturbed_) return onLoss(EINTR);
     finishFamily();
   } else if (message->nlmsg_type == NLMSG_ERROR) {
-    const std::optional<Ack> ack = parseAck(message);
-    const int error = ack ? ack->error : EPROTO;
+    const int error = parseError(message);
     if (error == EBUSY) return onLoss(error);  // an abandoned dump had not been read to its end
     if (error != 0) giveUp(error);
   }

@@ -31,6 +31,7 @@ struct Fib::Parts {
     std::uint32_t sequence = 0;
     Listener* listener = nullptr;
     int result = 0;
+    bool interrupted = false;  // the dump may have missed something
   };
 
   Parts(Transport& kernel, std::uint8_t protocol, std::pmr::memory_resource* memory)
@@ -73,13 +74,11 @@ struct Fib::Parts {
       return;
     }
     question.listener->onReply(message);
-    if (message->nlmsg_type == NLMSG_ERROR) {
-      question.result = parseAck(message).value_or(Ack{EPROTO}).error;
-    } else if (message->nlmsg_type == NLMSG_DONE) {
-      question.result = parseDone(message);
-    } else if ((message->nlmsg_flags & NLM_F_MULTI) == 0) {
-      question.result = 0;
-    }
+    if ((message->nlmsg_flags & NLM_F_DUMP_INTR) != 0) question.interrupted = true;
+    const bool ends = message->nlmsg_type == NLMSG_ERROR || message->nlmsg_type == NLMSG_DONE;
+    if (!ends && (message->nlmsg_flags & NLM_F_MULTI) != 0) return;
+    question.result = parseError(message);
+    if (question.result == 0 && question.interrupted) question.result = EINTR;
   }
 
   // False if part of the datagram could not be read.

@@ -23,10 +23,6 @@ Carrier carrierOf(const LinkReport& link) {
   return (link.flags & IFF_LOWER_UP) != 0 ? Carrier::Present : Carrier::Lost;
 }
 
-int errorOf(nlmsghdr* message) {
-  return message->nlmsg_type == NLMSG_ERROR ? parseAck(message).value_or(Ack{EPROTO}).error : 0;
-}
-
 }  // namespace
 
 Monitor::Monitor(Fib& fib, std::pmr::memory_resource* memory)
@@ -42,19 +38,24 @@ void Monitor::reserve(std::size_t nextHops) {
 void Monitor::follow(NextHopId nextHop, Adjacency adjacency) noexcept {
   Neighbor& neighbor = neighbors_[static_cast<std::size_t>(nextHop)];
   if (neighbor.adjacency == adjacency) return;
-  auto device = std::ranges::find_if(
-      devices_, [&](const Device& other) { return other.users != 0 && other.ifindex == adjacency.ifindex; });
+  Device* device = findDevice(adjacency.ifindex);
   if (neighbor.device != kNoDevice) --devices_[neighbor.device].users;
   neighbor = {adjacency};
   news.carriers = news.shapes = true;
   if (adjacency.ifindex == 0) return;
-  if (device == devices_.end()) {
-    device = std::ranges::find(devices_, 0U, &Device::users);
+  if (device == nullptr) {
+    device = &*std::ranges::find(devices_, 0U, &Device::users);
     *device = {adjacency.ifindex};
   }
   ++device->users;
   device->doubted = true;
-  neighbor.device = static_cast<std::uint32_t>(device - devices_.begin());
+  neighbor.device = static_cast<std::uint32_t>(device - devices_.data());
+}
+
+Monitor::Device* Monitor::findDevice(std::uint32_t ifindex) {
+  const auto device =
+      std::ranges::find_if(devices_, [&](const Device& other) { return other.users != 0 && other.ifindex == ifindex; });
+  return device != devices_.end() ? &*device : nullptr;
 }
 
 Reach Monitor::reach(NextHopId nextHop) const {
@@ -66,9 +67,15 @@ Reach Monitor::reach(NextHopId nextHop) const {
 }
 
 Monitor::Read Monitor::read(Transport& notifications) noexcept {
+  // Linux reports an overflow once, and then drops notifications in silence until the socket has been emptied.
+  if (overflowed_) onNotificationsLost();
   for (int count = 0; count < kMostNotifications; ++count) {
     const std::ptrdiff_t result = notifications.receive(datagram_.data(), datagram_.size());
-    if (result == 0 || result == -EAGAIN) return Read::All;
+    if (result == 0 || result == -EAGAIN) {
+      overflowed_ = false;
+      return Read::All;
+    }
+    if (result == -ENOBUFS) overflowed_ = true;
     if (result == -EINTR) continue;
     const bool whole = result > 0 && static_cast<std::size_t>(result) <= datagram_.size();
     int bytes = whole ? static_cast<int>(result) : 0;
@@ -122,7 +129,7 @@ void Monitor::onReply(nlmsghdr* message) {
 }
 
 void Monitor::onLinkReply(Device& device, nlmsghdr* message) {
-  if (errorOf(message) == ENODEV) return setCarrier(device, Carrier::Gone);
+  if (parseError(message) == ENODEV) return setCarrier(device, Carrier::Gone);
   const std::optional<LinkReport> link = parseLink(message);
   if (!link || link->ifindex != device.ifindex) return;
   setCarrier(device, carrierOf(*link));
@@ -135,7 +142,7 @@ void Monitor::onNeighborReply(Neighbor& neighbor, nlmsghdr* message) {
   const std::optional<NeighborReport> report = parseNeighbor(message);
   if (report && report->adjacency != neighbor.adjacency) return;
   neighbor.resolved = report && (report->state & (kConfirmed | NUD_STALE)) != 0;
-  neighbor.idle = report ? (report->state & kConfirmed) == 0 : errorOf(message) == ENOENT;
+  neighbor.idle = report ? (report->state & kConfirmed) == 0 : parseError(message) == ENOENT;
   if (!report || !neighbor.resolved || report->address == neighbor.address) return;
   neighbor.address = report->address;
   news.shapes = true;
@@ -143,9 +150,7 @@ void Monitor::onNeighborReply(Neighbor& neighbor, nlmsghdr* message) {
 
 bool Monitor::onNotification(nlmsghdr* message) {
   if (message->nlmsg_type == RTM_NEWROUTE || message->nlmsg_type == RTM_DELROUTE) {
-    if (!fib_.notice(message)) return false;
-    // A device that is removed takes its routes first, and says so afterwards.
-    if (!std::exchange(news.routes, true)) doubtLinks();
+    if (fib_.notice(message) || removesAddress(message)) doubtRoutes();
   } else if (const std::optional<NeighborReport> report = parseNeighbor(message)) {
     for (Neighbor& neighbor : neighbors_) {
       if (neighbor.adjacency != report->adjacency) continue;
@@ -153,9 +158,10 @@ bool Monitor::onNotification(nlmsghdr* message) {
       if (message->nlmsg_type == RTM_DELNEIGH) neighbor.mayUse = true;
     }
   } else if (const std::optional<LinkReport> link = parseLink(message)) {
-    const auto device = std::ranges::find_if(
-        devices_, [&](const Device& other) { return other.users != 0 && other.ifindex == link->ifindex; });
-    if (device == devices_.end()) {
+    // No next hop need name the loopback, but prefixes lead through it, and vanish when it goes down.
+    if (link->ifindex == kLoopbackAdjacency.ifindex) doubtRoutes();
+    Device* device = findDevice(link->ifindex);
+    if (device == nullptr) {
       news.devices = true;
       return false;
     }
@@ -166,6 +172,19 @@ bool Monitor::onNotification(nlmsghdr* message) {
     return true;
   }
   return false;
+}
+
+// A device's IPv4 routes go with its last address, and Linux announces only those that it had made for the address.
+bool Monitor::removesAddress(nlmsghdr* message) {
+  if (message->nlmsg_type != RTM_DELROUTE) return false;
+  const std::optional<DumpedRoute> route = parseRoute(message);
+  if (!route || !route->local) return false;
+  return route->adjacency.ifindex == kLoopbackAdjacency.ifindex || findDevice(route->adjacency.ifindex) != nullptr;
+}
+
+// A device that is removed takes its routes first, and says so afterwards.
+void Monitor::doubtRoutes() {
+  if (!std::exchange(news.routes, true)) doubtLinks();
 }
 
 void Monitor::onNotificationsLost() {

@@ -74,11 +74,14 @@ class Monitor final : private Listener {
     bool mayUse = true;  // once for each doubt of ours, or a dead neighbour's notifications would never end
   };
 
+  Device* findDevice(std::uint32_t ifindex);
   void onReply(nlmsghdr* message) override;
   void onLinkReply(Device& device, nlmsghdr* message);
   void onNeighborReply(Neighbor& neighbor, nlmsghdr* message);
   // True for a loss of carrier.
   bool onNotification(nlmsghdr* message);
+  bool removesAddress(nlmsghdr* message);
+  void doubtRoutes();
   void onNotificationsLost();
   void setCarrier(Device& device, Carrier carrier);
 
@@ -86,6 +89,7 @@ class Monitor final : private Listener {
   Devices requests_;
   std::pmr::vector<Device> devices_;
   std::pmr::vector<Neighbor> neighbors_;  // by next hop
+  bool overflowed_ = false;
   alignas(4) std::array<std::uint8_t, 16384> datagram_{};
 };
 

@@ -91,6 +91,7 @@ void readPrefixRoute(const rtmsg& header, const Attributes& attributes, DumpedRo
   route.key = Key::ofPrefix({ntohl(read<std::uint32_t>(attributes[RTA_DST]))}, header.rtm_dst_len);
   route.relevant = route.key.valid() && header.rtm_table == RT_TABLE_MAIN && header.rtm_tos == 0 &&
                    (header.rtm_flags & RTM_F_CLONED) == 0 && read<std::uint32_t>(attributes[RTA_PRIORITY]) == 0;
+  route.local = header.rtm_type == RTN_LOCAL;
   route.adjacency.gateway = {ntohl(read<std::uint32_t>(attributes[RTA_GATEWAY]))};
   for (const int type : {RTA_VIA, RTA_NH_ID, RTA_MULTIPATH}) route.plain = route.plain && attributes[type] == nullptr;
   if (const nlattr* encap = attributes[RTA_ENCAP]) {
@@ -136,7 +137,9 @@ std::optional<DumpedRoute> parseRoute(nlmsghdr* message) {
   return route;
 }
 
-int parseDone(nlmsghdr* message) {
+int parseError(nlmsghdr* message) {
+  if (message->nlmsg_type == NLMSG_ERROR) return parseAck(message).value_or(Ack{EPROTO}).error;
+  if (message->nlmsg_type != NLMSG_DONE) return 0;
   int code = 0;
   if (nlmsg_datalen(message) >= static_cast<int>(sizeof code)) std::memcpy(&code, nlmsg_data(message), sizeof code);
   return code < 0 ? errnoOf(code) : 0;

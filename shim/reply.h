@@ -21,6 +21,7 @@ struct DumpedRoute {
   bool relevant = false;
   // False if it does anything that the fields below cannot say.
   bool plain = true;
+  bool local = false;  // it stands for an IPv4 address of its device
   std::uint8_t protocol = 0;
   Key key{};
   Adjacency adjacency{};
@@ -34,7 +35,7 @@ struct DumpedRoute {
 // Nothing if the message is malformed.
 std::optional<Ack> parseAck(nlmsghdr* message);
 std::optional<DumpedRoute> parseRoute(nlmsghdr* message);
-// The errno with which a dump ended, or 0.
-int parseDone(nlmsghdr* message);
+// The errno of an NLMSG_ERROR or an NLMSG_DONE. 0 for success, and for any other message.
+int parseError(nlmsghdr* message);
 
 }  // namespace swb::shim

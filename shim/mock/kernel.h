@@ -42,7 +42,6 @@ class MockKernel final : public Transport {
   void listen() { net_.listening = true; }
   std::ptrdiff_t receiveNotification(void* buffer, std::size_t capacity);
   static std::ptrdiff_t notificationCallback(void* kernel, void* buffer, std::size_t capacity);
-  void setNotificationBuffer(std::size_t notifications) { net_.notifications.setCapacity(notifications); }
   // Discards the unread ones, with one ENOBUFS.
   void loseNotifications();
 

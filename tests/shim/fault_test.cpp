@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "shim/monitor.h"
 #include "tests/shim/fixture.h"
 
 namespace swb::shim {
@@ -189,6 +190,38 @@ TEST_F(Router, FindsTheTextBehindAnEchoedRequest) {
   EXPECT_CALL(transport_, receive).WillOnce(deliver(reply)).WillRepeatedly(DoDefault());
   fib_->receive();
   EXPECT_THAT(std::string(fib_->status(label(5)).text), testing::StartsWith("Invalid label"));
+}
+
+TEST_F(Router, NotificationsAreInDoubtUntilAnOverflowHasBeenReadToItsEnd) {
+  Monitor monitor(*fib_, std::pmr::new_delete_resource());
+  const nlmsghdr filler{sizeof(nlmsghdr), NLMSG_NOOP, 0, 0, 0};
+  int queued = 1500;
+  MockTransport news;
+  EXPECT_CALL(news, receive).WillOnce(Return(-ENOBUFS)).WillRepeatedly([&](void* buffer, std::size_t) {
+    std::memcpy(buffer, &filler, sizeof filler);
+    return queued-- > 0 ? std::ptrdiff_t{sizeof filler} : -EAGAIN;
+  });
+  for (const Monitor::Read expected : {Monitor::Read::Some, Monitor::Read::All}) {
+    EXPECT_EQ(monitor.read(news), expected);
+    EXPECT_TRUE(std::exchange(monitor.news.routes, false));
+  }
+  monitor.read(news);
+  EXPECT_FALSE(monitor.news.routes);
+}
+
+TEST_F(Router, AnInterruptedDumpOfDevicesIsNoAnswer) {
+  struct Deaf final : Listener {
+    void onReply(nlmsghdr* /*message*/) override {}
+  } listener;
+  Devices devices(*fib_, listener);
+  bool interrupted = true;
+  EXPECT_CALL(transport_, receive).WillRepeatedly([&](void* buffer, std::size_t capacity) {
+    const std::ptrdiff_t bytes = kernel_.receive(buffer, capacity);
+    if (bytes > 0 && std::exchange(interrupted, false)) static_cast<nlmsghdr*>(buffer)->nlmsg_flags |= NLM_F_DUMP_INTR;
+    return bytes;
+  });
+  EXPECT_EQ(devices.dumpMacvlans(), EINTR);
+  EXPECT_EQ(devices.dumpMacvlans(), 0);
 }
 
 }  // namespace

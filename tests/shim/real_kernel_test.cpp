@@ -1,6 +1,7 @@
 // The real socket, in a network namespace of its own. Plain IPv4 routes need no MPLS support in the kernel.
 #include <fcntl.h>
 #include <net/if.h>
+#include <netlink/route/addr.h>
 #include <netlink/route/link.h>
 #include <netlink/route/link/veth.h>
 #include <sched.h>
@@ -8,6 +9,7 @@
 
 #include <cstring>
 
+#include "shim/monitor.h"
 #include "shim/netlink_socket.h"
 #include "tests/shim/fixture.h"
 #include "tests/shim/libnl_routes.h"
@@ -146,6 +148,65 @@ TEST_F(RealKernel, AllocatesNothingOnceReserved) {
   EXPECT_EQ(failures, 0U);
   EXPECT_EQ(full, (Counts{.installed = 2000}));
   EXPECT_THAT(routesOf(kOurs), testing::IsEmpty());
+}
+
+class WatchedRealKernel : public RealKernel {
+ protected:
+  void SetUp() override {
+    RealKernel::SetUp();
+    if (!fib_) return;
+    news_ = std::make_unique<NetlinkSocket>();
+    news_->subscribe(*socket_);
+    monitor_ = std::make_unique<Monitor>(*fib_, std::pmr::new_delete_resource());
+    monitor_->reserve(1);
+    monitor_->follow(kGoEast.nextHop, fib_->adjacency(kGoEast.nextHop));
+  }
+
+  bool doubtsRoutes() {
+    while (monitor_->read(*news_) != Monitor::Read::All) continue;
+    return std::exchange(monitor_->news.routes, false);
+  }
+
+  void addAndRemoveAddress(const char* device) {
+    nl_addr* local = nullptr;
+    ASSERT_EQ(nl_addr_parse("10.0.7.1/32", AF_INET, &local), 0);
+    rtnl_addr* address = rtnl_addr_alloc();
+    rtnl_addr_set_ifindex(address, static_cast<int>(if_nametoindex(device)));
+    rtnl_addr_set_local(address, local);
+    EXPECT_EQ(rtnl_addr_add(observer_.get(), address, 0), 0);
+    EXPECT_EQ(rtnl_addr_delete(observer_.get(), address, 0), 0);
+    rtnl_addr_put(address);
+    nl_addr_put(local);
+  }
+
+  std::unique_ptr<NetlinkSocket> news_;
+  std::unique_ptr<Monitor> monitor_;
+};
+
+TEST_F(WatchedRealKernel, NoticesRoutesThatGoWithADevicesLastAddress) {
+  fib_->set({prefix(0), kGoEast});
+  fib_->flush();
+  addAndRemoveAddress("west");
+  EXPECT_FALSE(doubtsRoutes());
+  addAndRemoveAddress("east");
+  EXPECT_TRUE(doubtsRoutes()) << routesOf(kOurs).size() << " routes are left";
+  EXPECT_EQ(fib_->adopt(), 0);
+  EXPECT_THAT(routesOf(kOurs), ElementsAre("172.16.0.0/24 via 10.0.1.2"));
+}
+
+TEST_F(WatchedRealKernel, NoticesRoutesThatGoWithTheLoopback) {
+  const NextHopId self = fib_->addNextHop();
+  fib_->bind(self, kLoopbackAdjacency);
+  fib_->set({prefix(0), {self}});
+  ASSERT_EQ(fib_->flush(), 0U);
+  setUp("lo", false);
+  ASSERT_TRUE(doubtsRoutes()) << routesOf(kOurs).size() << " routes are left";
+  fib_->adopt();
+  EXPECT_EQ(fib_->status(prefix(0)).error, ENETDOWN);
+  setUp("lo", true);
+  ASSERT_TRUE(doubtsRoutes());
+  fib_->adopt();
+  EXPECT_EQ(fib_->status(prefix(0)).state, State::Installed);
 }
 
 }  // namespace
