@@ -21,6 +21,7 @@ add_library(swb_daemon STATIC
   board.cpp
   config.cpp
   daemon.cpp
+  doubts.cpp
   dry_run.cpp
   event_loop.cpp
   fleet.cpp
@@ -34,6 +35,7 @@ add_library(swb_daemon STATIC
   mailbox.cpp
   network_diff.cpp
   plan_keeper.cpp
+  plan_options.cpp
   planner.cpp
   planner_calls.cpp
   planner_frr.cpp

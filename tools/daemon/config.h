@@ -4,7 +4,6 @@
 #include <switchback/switchbackd.capnp.h>
 
 #include <array>
-#include <optional>
 #include <string>
 
 #include "tools/daemon/frozen.h"
@@ -31,19 +30,5 @@ void checkReloadable(const Settings& running, const Settings& next);
 using Ipv4 = std::array<uint8_t, 4>;
 /// 0.0.0.0 if it is no address.
 Ipv4 parseIpv4(const char* text);
-
-/// The options of the configuration as the library takes them.
-class PlanOptions {
- public:
-  explicit PlanOptions(files::Options::Reader options);
-
-  /// It refers to this object.
-  [[nodiscard]] swb_plan_options with(uint32_t flags) const;
-
- private:
-  swb_plan_options options_ = switchback::make<swb_plan_options>();
-  std::optional<swb_hose_options> hose_;
-  std::optional<swb_design_options> design_;
-};
 
 }  // namespace swb::daemon

@@ -13,29 +13,8 @@ constexpr kj::Duration kSilentAfter = 3 * kj::SECONDS;
 constexpr kj::Duration kLostAfter = 10 * kj::SECONDS;
 constexpr kj::Duration kStageLimit = 60 * kj::SECONDS;
 
-Frozen<schema::RouterTable> emptyTable(const std::string& router) {
-  return Frozen<schema::RouterTable>::build([&](schema::RouterTable::Builder out) { out.setRouter(router); });
-}
-
-void addFailures(const std::string& router, schema::RouterTable::Reader table, schema::RouterStatus::Reader status,
-                 Doubts& doubts) {
-  if (status.getFailures().size() == 0) return;
-  std::map<std::string, schema::Entry::Reader> entries;
-  for (const auto entry : table.getEntries()) entries.emplace(keyOf(entry), entry);
-  for (const auto failure : status.getFailures()) {
-    const std::string key = keyOf(failure);
-    const std::string why = fmt::format(R"(router "{}": entry {}: {})", router, key, view(failure.getCause()));
-    const schema::Entry::Reader entry = entries[key];
-    if (failure.hasLsp()) {
-      doubts.lsps.emplace(failure.getLsp(), failure.getCause());
-    } else if (entry.hasLsp()) {
-      doubts.lsps.emplace(entry.getLsp(), why);
-    } else if (entry.hasVpn()) {
-      doubts.vpns.emplace(entry.getVpn(), why);
-    } else if (doubts.all.empty()) {
-      doubts.all = why;
-    }
-  }
+Table emptyTable(const std::string& router) {
+  return Table::build([&](schema::RouterTable::Builder out) { out.setRouter(router); });
 }
 
 std::set<std::string_view> receiversIn(const Tables& tables) {
@@ -47,32 +26,6 @@ std::set<std::string_view> receiversIn(const Tables& tables) {
     }
   }
   return routers;
-}
-
-/// Only the planner tells a router of a failure further down, so it cannot tell of its own.
-Doubts doubtsOfLosing(const std::string& planner, const Tables& tables) {
-  Doubts doubts;
-  const auto own = tables.find(planner);
-  if (own == tables.end()) return doubts;
-  using Item = std::pair<std::string_view, std::string_view>;
-  std::set<Item> crossing;
-  for (const auto entry : own->second->getEntries()) {
-    if (!entry.getIngress()) crossing.emplace(view(entry.getLsp()), view(entry.getVpn()));
-  }
-  const std::string why =
-      fmt::format(R"(it crosses router "{}", whose failure no planner would be left to report)", planner);
-  for (const auto& [name, table] : tables) {
-    if (name == planner) continue;
-    for (const auto entry : table->getEntries()) {
-      for (const auto watch : entry.getWatches()) {
-        if (view(watch.getNeighbor()) != planner || !watch.hasBackup()) continue;
-        if (!crossing.contains({view(entry.getLsp()), view(entry.getVpn())})) continue;
-        if (entry.hasLsp()) doubts.lsps.emplace(entry.getLsp(), why);
-        if (entry.hasVpn()) doubts.vpns.emplace(entry.getVpn(), why);
-      }
-    }
-  }
-  return doubts;
 }
 
 }  // namespace
@@ -87,7 +40,7 @@ struct Fleet::Peer {
 
   std::string name;
   std::string socket;
-  Frozen<schema::RouterTable> table;
+  Table table;
   uint64_t digest = 0;
   bool receives = false;  // some entry sends to it
 
@@ -317,7 +270,7 @@ Doubts Fleet::doubts() const {
   for (const auto& [name, peer] : peers_) {
     const std::string doubt = doubtOf(*peer);
     if (!doubt.empty() && doubts.all.empty()) doubts.all = fmt::format(R"(router "{}": {})", name, doubt);
-    if (peer->connected()) addFailures(name, *peer->table, peer->state->getStatus(), doubts);
+    if (peer->connected()) addFailures(name, peer->table, peer->state->getStatus(), doubts);
   }
   return doubts;
 }

@@ -5,21 +5,10 @@
 #include <memory>
 
 #include "tools/daemon/client.h"
+#include "tools/daemon/doubts.h"
 #include "tools/daemon/plan_keeper.h"
 
 namespace swb::daemon {
-
-/// Why what the plan calls protected may not be so in the routers. An empty reason is no doubt.
-struct Doubts {
-  [[nodiscard]] const std::string& about(const std::map<std::string, std::string>& kind, const char* name) const {
-    const auto found = kind.find(name);
-    return found != kind.end() ? found->second : all;
-  }
-
-  std::string all;
-  std::map<std::string, std::string> lsps;
-  std::map<std::string, std::string> vpns;
-};
 
 /// The planner's connections to its routers, its own included. It follows their state, and brings them their tables.
 class Fleet : private kj::TaskSet::ErrorHandler {

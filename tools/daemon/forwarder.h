@@ -9,10 +9,9 @@
 #include "tools/daemon/hops.h"
 #include "tools/daemon/machine.h"
 #include "tools/daemon/rsvp_host.h"
+#include "tools/daemon/table.h"
 
 namespace swb::daemon {
-
-using Table = Frozen<schema::RouterTable>;
 
 /// Owns the router's engine, on a thread that waits for nothing but the kernel and its mail: no client, disk or plan.
 /// One other thread makes the calls that block.

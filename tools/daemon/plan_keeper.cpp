@@ -4,6 +4,7 @@
 
 #include "tools/daemon/library_log.h"
 #include "tools/daemon/network_diff.h"
+#include "tools/daemon/plan_options.h"
 #include "tools/formats/input_error.h"
 
 namespace swb::daemon {

@@ -7,11 +7,10 @@
 #include "tools/daemon/hops.h"
 #include "tools/daemon/journal.h"
 #include "tools/daemon/state_file.h"
+#include "tools/daemon/table.h"
 #include "tools/daemon/te_merge.h"
 
 namespace swb::daemon {
-
-using Tables = std::map<std::string, Frozen<schema::RouterTable>>;
 
 /// The planning engine and its file. Changes gather until they are committed or rolled back.
 class PlanKeeper {

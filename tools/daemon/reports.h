@@ -1,7 +1,8 @@
 // What a planner tells its clients: the engine's view of the plan, less what the routers have not confirmed.
 #pragma once
 
-#include "tools/daemon/fleet.h"
+#include "tools/daemon/doubts.h"
+#include "tools/daemon/hops.h"
 
 namespace swb::daemon {
 

@@ -5,16 +5,6 @@
 #include "tools/formats/input_error.h"
 
 namespace swb::daemon {
-namespace {
-
-std::map<std::string, schema::Entry::Reader> entriesByKey(const Table& table) {
-  std::map<std::string, schema::Entry::Reader> entries;
-  for (const auto entry : table->getEntries()) entries.emplace(keyOf(entry), entry);
-  return entries;
-}
-
-}  // namespace
-
 Frozen<files::StoredRouter> Router::readStored(files::Config::Reader config) {
   const StateFile file(config.getStateFolder().cStr(), StateFile::Kind::Router);
   auto stored = file.read<files::StoredRouter>();
