@@ -14,6 +14,7 @@ void Board::changed() {
 void Board::postStatus(const Frozen<schema::RouterStatus>& status, const swb_counters& counters) {
   const std::lock_guard lock(mutex_);
   counters_ = counters;
+  posted_ = Clock::now();
   if (std::ranges::equal(status.bytes(), facts_.status.bytes())) return;
   facts_.status = status;
   changed();
@@ -40,6 +41,11 @@ void Board::postStage(uint64_t digest, uint32_t stage) {
 uint64_t Board::version() const {
   const std::lock_guard lock(mutex_);
   return facts_.version;
+}
+
+bool Board::isFresh() const {
+  const std::lock_guard lock(mutex_);
+  return Clock::now() - posted_ < std::chrono::seconds(1);
 }
 
 swb_counters Board::counters() const {

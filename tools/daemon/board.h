@@ -22,6 +22,8 @@ class Board {
 
   [[nodiscard]] const std::string& router() const { return facts_.router; }
   [[nodiscard]] uint64_t version() const;
+  /// Whether a status has been posted within the last second.
+  [[nodiscard]] bool isFresh() const;
   [[nodiscard]] swb_counters counters() const;
   [[nodiscard]] Frozen<schema::RouterState> state() const;
 
@@ -42,6 +44,7 @@ class Board {
   mutable std::mutex mutex_;
   Facts facts_;
   swb_counters counters_{};
+  Clock::time_point posted_;
 };
 
 }  // namespace swb::daemon

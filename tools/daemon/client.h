@@ -9,7 +9,7 @@
 namespace swb::daemon {
 
 inline constexpr const char* kDefaultSocket = "/run/switchback/control";
-/// A message of 128 MiB can be measured for the queue, measured again and copied.
+/// 384 MiB, for the length of a message and for all that is read of it. Measuring it does not count.
 inline constexpr capnp::ReaderOptions kRpcLimits{.traversalLimitInWords = uint64_t{3} << 24};
 
 /// To a daemon's socket. When it ends, the calls in flight fail.

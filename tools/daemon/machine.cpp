@@ -42,7 +42,8 @@ class FaultSearch {
   }
 
   void checkForwarding() {
-    if (machine_.sysctl("net/ipv4/ip_forward") == 0) advise("IP forwarding is off", "net/ipv4/ip_forward", 1);
+    forwards_ = machine_.sysctl("net/ipv4/ip_forward") != 0;
+    if (!forwards_) advise("IP forwarding is off", "net/ipv4/ip_forward", 1);
     commonFilter_ = machine_.sysctl("net/ipv4/conf/all/rp_filter").value_or(0);
     const auto loopback = machine_.device("lo");
     if (loopback && !loopback->up) faults.emplace_back("lo is down: run ip link set dev lo up");
@@ -58,6 +59,9 @@ class FaultSearch {
       faults.push_back(fmt::format("{} has no room for 3 labels over {} bytes: run ip link set dev {} mtu {}", name,
                                    payload, shellWord(name), payload + kLabelRoom));
     }
+    // Linux goes by the device that a packet came in on. Setting ip_forward sets them all.
+    const std::string forwarding = "net/ipv4/conf/" + name + "/forwarding";
+    if (forwards_ && machine_.sysctl(forwarding) == 0) advise(name + " does not forward IP", forwarding, 1);
     // After a repair, packets reach the tail on a device that does not lead back to their source.
     const std::string filter = "net/ipv4/conf/" + name + "/rp_filter";
     if (std::max(commonFilter_, machine_.sysctl(filter).value_or(0)) == 1) {
@@ -81,6 +85,7 @@ class FaultSearch {
 
   Machine& machine_;
   bool hasMpls_ = false;
+  bool forwards_ = false;
   long commonFilter_ = 0;
 };
 

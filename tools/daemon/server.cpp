@@ -35,13 +35,14 @@ class Session {
 
  private:
   kj::Promise<void> whenDeaf() {
-    if (network_.getOutgoingMessageWaitTime() > kLongestUnread) return kj::READY_NOW;
+    if (unread_.isOverdue(network_)) return kj::READY_NOW;
     return timer_.afterDelay(1 * kj::SECONDS).then([this] { return whenDeaf(); });
   }
 
   kj::Timer& timer_;
   kj::Own<kj::AsyncIoStream> stream_;
   capnp::TwoPartyVatNetwork network_;
+  UnreadAnswers unread_;
   std::shared_ptr<Session*> alive_ = std::make_shared<Session*>(this);  // a call can outlive its session
   std::shared_ptr<Activity> activity_ = std::make_shared<Activity>();
   kj::PromiseFulfillerPair<void> ending_ = kj::newPromiseAndFulfiller<void>();
@@ -91,6 +92,12 @@ class Sessions : private kj::TaskSet::ErrorHandler {
 };
 
 }  // namespace
+
+// Cap'n Proto 0.9 dates an answer that it has just queued by the one before it, however long ago that was read.
+bool UnreadAnswers::isOverdue(capnp::TwoPartyVatNetwork& network) {
+  const bool waitedBefore = std::exchange(waiting_, network.getCurrentQueueCount() != 0);
+  return waitedBefore && network.getOutgoingMessageWaitTime() > kLongestUnread;
+}
 
 Server::Server(int listener, Mailbox& mailbox, Parts parts)
     : mailbox_(mailbox), parts_(std::move(parts)), thread_([this, listener] { run(listener); }) {}

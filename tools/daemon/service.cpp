@@ -14,10 +14,17 @@ constexpr std::size_t kMaxUnreadBytes = std::size_t{64} << 20;
 constexpr std::size_t kMaxWaitingCalls = 1024;
 constexpr std::size_t kMaxWaitingBytes = std::size_t{256} << 20;
 constexpr kj::Duration kLongestWatch = 1 * kj::SECONDS;
+constexpr kj::Duration kFreshnessPoll = 100 * kj::MILLISECONDS;
 constexpr kj::Duration kLongestEventWait = 10 * kj::SECONDS;
 
 kj::Exception refusal(const std::string& cause, kj::Exception::Type type = kj::Exception::Type::FAILED) {
   return {type, "switchbackd", 0, kj::str(cause)};
+}
+
+/// Elements of no size take no room in a message, so a few bytes could stand for millions of them.
+template <class List>
+void checkElements(List list) {
+  if (list.size() > list.totalSize().wordCount) throw std::invalid_argument("a list has elements with no content");
 }
 
 class Service final : public schema::Daemon::Server {
@@ -53,6 +60,7 @@ class Service final : public schema::Daemon::Server {
     return pass(call, [&](const Reply& reply) { planner().removeLsp(wholeName(call.getParams().getName()), reply); });
   }
   kj::Promise<void> admitVpn(AdmitVpnContext call) override {
+    checkElements(call.getParams().getSites());
     const Frozen<schema::Daemon::AdmitVpnParams> vpn(call.getParams());
     return pass(call, [&](const Reply& reply) { planner().admitVpn(vpn, reply); });
   }
@@ -72,14 +80,17 @@ class Service final : public schema::Daemon::Server {
         call, [&](const Reply& reply) { router().install(params.getStage(), params.getDigest(), table, reply); });
   }
   kj::Promise<void> relay(RelayContext call) override {
-    return passAlways(call, [&](const Reply& reply) { router().relay(hopsOf(call.getParams().getDown()), reply); });
+    const auto down = call.getParams().getDown();
+    checkElements(down);
+    return passAlways(call, [&](const Reply& reply) { router().relay(hopsOf(down), reply); });
   }
 
   kj::Promise<void> show(ShowContext call) override {
     if (reportsInFlight_ >= kMaxReportsInFlight) return overloaded();
     const auto params = call.getParams();
-    return counted(pass(call, [&](const Reply& reply) { report(params.getTopic(), params.getRouter(), reply); }),
-                   reportsInFlight_);
+    return counted(
+        pass(call, [&](const Reply& reply) { report(params.getTopic(), wholeName(params.getRouter()), reply); }),
+        reportsInFlight_);
   }
 
   kj::Promise<void> events(EventsContext call) override {
@@ -93,9 +104,15 @@ class Service final : public schema::Daemon::Server {
   kj::Promise<void> watch(WatchContext call) override {
     const uint64_t version = call.getParams().getVersion();
     const Board& board = router().board();
-    return until([=, &board] { return board.version() != version; }, kLongestWatch).then([call, &board]() mutable {
-      call.setResults(*board.state());
-    });
+    return until([=, &board] { return board.version() != version; }, kLongestWatch)
+        .then([this, &board] { return whenFresh(board); })
+        .then([call, &board]() mutable { call.setResults(*board.state()); });
+  }
+
+  /// A forwarder that is stuck repairs nothing, so the planner must find its router silent.
+  kj::Promise<void> whenFresh(const Board& board) {
+    if (board.isFresh()) return kj::READY_NOW;
+    return desk_.loop().timer().afterDelay(kFreshnessPoll).then([this, &board] { return whenFresh(board); });
   }
 
   void report(schema::Topic topic, const std::string& name, const Reply& reply) {

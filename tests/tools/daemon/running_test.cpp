@@ -10,6 +10,7 @@
 
 #include "tests/tools/daemon/mock_site.h"
 #include "tests/tools/networks.h"
+#include "tools/daemon/server.h"
 
 namespace {
 std::atomic<bool> foldersFailToSync = false;
@@ -240,6 +241,14 @@ TEST_F(RunningDaemon, AWrongSettingUnconfirmsUntilItIsPutRight) {
   machines.at("C").setSysctl("net/mpls/conf/CD/input", 0);
   ASSERT_TRUE(becomes("x", "unconfirmed", "sysctl -w net.mpls.conf.CD.input=1"));
   machines.at("C").setSysctl("net/mpls/conf/CD/input", 1);
+  EXPECT_TRUE(becomes("x", "protected"));
+  machines.at("C").setSysctl("net/ipv4/conf/CD/forwarding", 0);
+  EXPECT_TRUE(becomes("x", "unconfirmed", "sysctl -w net.ipv4.conf.CD.forwarding=1"));
+}
+
+TEST_F(RunningDaemon, ARouterThatIsStuckInItsKernelUnconfirms) {
+  startAll();
+  machines.at("B").with([&](MockKernel&) { EXPECT_TRUE(becomes("x", "unconfirmed", "\"B\": it has gone silent")); });
   EXPECT_TRUE(becomes("x", "protected"));
 }
 
@@ -473,6 +482,63 @@ TEST_F(RunningDaemon, WorkThatWaitsIsBoundedAcrossClientsAndKeepsOutNoNotice) {
   io.waitScope.poll();
   EXPECT_EQ(refused, 1200 - 1024);
   EXPECT_EQ(errorOf([&] { notify("A", "AB", true); }), "");
+}
+
+TEST_F(RunningDaemon, RefusesACapabilityInWhatAnotherThreadWouldGet) {
+  startAll();
+  const auto withCapability = [](auto& daemon) {
+    auto request = daemon.admitRequest();
+    auto pointers = capnp::AnyStruct::Builder(request.initLsp()).getPointerSection();
+    pointers[0].template setAs<capnp::Capability>(daemon);
+    return request;
+  };
+  EXPECT_THAT(errorOf([&] { call("A", withCapability); }), HasSubstr("must not contain a capability"));
+}
+
+TEST_F(RunningDaemon, RefusesListsOfElementsThatTakeNoRoom) {
+  startAll();
+  const auto hollow = [](auto request, unsigned pointer) {
+    capnp::AnyStruct::Builder params = typename decltype(request)::Builder(request);
+    params.getPointerSection()[pointer].initAs<capnp::List<capnp::Void>>(100'000);
+    return request;
+  };
+  EXPECT_THAT(errorOf([&] { call("A", [&](auto& daemon) { return hollow(daemon.admitVpnRequest(), 1); }); }),
+              HasSubstr("no content"));
+  EXPECT_THAT(errorOf([&] { call("B", [&](auto& daemon) { return hollow(daemon.relayRequest(), 0); }); }),
+              HasSubstr("no content"));
+}
+
+TEST_F(RunningDaemon, ShowsNoLabelsForANameWithANul) {
+  start("B");
+  const auto labels = [](auto& daemon) {
+    auto request = daemon.showRequest();
+    request.setTopic(Topic::LABELS);
+    request.setRouter({"B\0x", 3});
+    return request;
+  };
+  EXPECT_THAT(errorOf([&] { call("B", labels); }), HasSubstr("NUL"));
+}
+
+TEST(UnreadAnswers, AnAnswerAfterALongQuietIsNotOverdue) {
+  struct ManualClock final : kj::MonotonicClock {
+    [[nodiscard]] kj::TimePoint now() const override { return time; }
+    kj::TimePoint time = kj::origin<kj::TimePoint>();
+  } clock;
+  kj::EventLoop loop;
+  kj::WaitScope scope(loop);
+  auto pipe = kj::newTwoWayPipe();  // it has no buffer, and nothing reads it
+  capnp::TwoPartyVatNetwork network(*pipe.ends[0], capnp::rpc::twoparty::Side::SERVER, {}, clock);
+  auto connection = network.accept().wait(scope);
+  daemon::UnreadAnswers unread;
+
+  clock.time += 60 * kj::SECONDS;
+  auto answer = connection->newOutgoingMessage(8);
+  answer->getBody().setAs<capnp::Text>("an answer");
+  answer->send();
+  for (int second = 0; second <= 11; ++second, clock.time += 1 * kj::SECONDS) {
+    EXPECT_EQ(unread.isOverdue(network), second > 10) << second;
+    scope.poll();
+  }
 }
 
 TEST_F(RunningDaemon, ShowPrintsEachTopic) {
