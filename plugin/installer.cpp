@@ -259,11 +259,13 @@ bool Installer::dumpFailed() const { return fib_.dumpResult() != 0 && fib_.dumpR
 
 void Installer::startReconciling(bool atOnce) {
   if (kernel_.monitor) kernel_.monitor->news.routes = false;
+  restoring_ = true;
   atOnce ? fib_.adoptAtOnce() : fib_.adopt();
 }
 
 void Installer::tidy() {
   kernel_.sharing.tend();
+  if (fib_.dumpResult() == 0 && fib_.counts().pending == 0) restoring_ = false;
   if (finished_ && changes_.empty() && !replaced_ && fib_.dumpResult() == 0) {
     if (fib_.counts().orphans != 0) {
       removeOrphans();

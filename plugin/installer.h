@@ -135,6 +135,7 @@ class Installer {
   std::size_t order_ = 0;
   bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;
+  bool restoring_ = false;  // what the latest dump found missing may still be on its way
   bool ownPlan_ = false;
   bool replaced_ = false;  // a whole table is on its way in
   bool finished_ = false;  // the latest stage was the last

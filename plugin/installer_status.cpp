@@ -29,7 +29,7 @@ void addCause(const shim::Status& status, Text& why) {
 bool Installer::unchecked() const { return reconciliationDue() || fib_.dumpResult() != 0; }
 
 std::string_view Installer::doubt() const {
-  if (unchecked()) return kUnchecked;
+  if (unchecked() || restoring_) return kUnchecked;
   return steering_.avoidsAWatchedHop() ? "traffic keeps off a hop that its entries watch" : "";
 }
 

@@ -1,5 +1,7 @@
 #include "plugin/jobs.h"
 
+#include <unistd.h>
+
 #include <chrono>
 #include <csignal>
 
@@ -35,9 +37,7 @@ class Jobs::Reporter final : public Progress {
   double reported_ = 0;
 };
 
-Jobs::Jobs(const Notifier& notifier, bool withWorker) : notifier_(notifier), hasWorker_(withWorker) {
-  if (hasWorker_) startWorker();
-}
+Jobs::Jobs(const Notifier& notifier, bool withWorker) : notifier_(notifier), hasWorker_(withWorker) {}
 
 void Jobs::startWorker() {
   sem_init(&wake_, 0, 0);
@@ -54,10 +54,11 @@ void Jobs::startWorker() {
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
   if (error != 0) throw StatusError(SWB_ERR_SYSTEM, "cannot start the worker: ", Errno{error});
   pthread_setname_np(worker_, "switchback");
+  workersProcess_ = getpid();
 }
 
 Jobs::~Jobs() {
-  if (!hasWorker_) return;
+  if (workersProcess_ != getpid()) return;
   if (current_) current_->wish = Job::Wish::abandon;
   stopping_ = true;
   sem_post(&wake_);
@@ -72,6 +73,8 @@ void Jobs::work() {
 }
 
 void Jobs::submit(Owned<Job> job) {
+  // A fork leaves the worker behind, and hosts fork to become daemons.
+  if (hasWorker_ && workersProcess_ != getpid()) startWorker();
   current_ = std::move(job);
   waiting_.push(current_.get());
   if (hasWorker_) sem_post(&wake_);

@@ -66,6 +66,7 @@ class Jobs {
   sem_t wake_{};
   std::atomic<bool> stopping_ = false;
   pthread_t worker_{};
+  pid_t workersProcess_ = 0;
 };
 
 }  // namespace swb

@@ -12,7 +12,8 @@ Books booksOf(switchback::Engine& engine, const Cabling& cabling) {
   const std::vector<double> zeros(2 * cabling.links().size());
   Books books{zeros, zeros, {}, plan->options().nodeFailures, plan->options().oneWayFailures};
   for (const ArcId arc : plan->topology().graph().arcs()) {
-    const Wire wire = cabling.wireOf(plan->topology().link(arc).name) + raw(arc) % 2;
+    Wire wire = cabling.wireOf(plan->topology().link(arc).name);
+    if (cabling.sender(wire) != plan->topology().node(plan->topology().graph().tail(arc)).name[0]) ++wire;
     books.working[wire] = ledger.working(arc).mbps();
     books.worst[wire] = (ledger.working(arc) + ledger.spare(arc)).mbps();
     books.cells.insert(books.cells.end(), {ledger.working(arc).bits(), ledger.spare(arc).bits()});

@@ -55,7 +55,7 @@ void Promises::listFailures(schema::Network::Reader network, schema::Plan::Reade
     const Wire forward = cabling_->wireOf(name);
     used_[forward / 2] = true;
     for (const Wire wire : {forward, forward + 1}) {
-      const bool reversed = wire != forward && !std::isnan(link.getReverseCapacity());
+      const bool reversed = cabling_->sender(wire) != link.getA()[0] && !std::isnan(link.getReverseCapacity());
       if (books_.worst[wire] > (reversed ? link.getReverseCapacity() : link.getCapacity()) + kSlack)
         throw Violation(fmt::format("the ledger has {} on {}", books_.worst[wire], name));
       const char end = cabling_->sender(wire);

@@ -82,7 +82,8 @@ typedef struct swb_config {
   uint32_t route_protocol; /* marks our kernel routes, 5 to 255; 0 for 200 */
 
   /* Both or neither; they replace the netlink socket. Each moves one datagram without blocking, and returns its
-   * length or a negated errno (-EAGAIN when there is nothing to receive). swb_fd cannot see the host's sockets: call
+   * length or a negated errno (-EAGAIN when there is nothing to receive, -ENOBUFS after a loss). Pass on only what
+   * comes from the kernel. swb_fd cannot see the host's sockets: call
    * swb_next_event when one is readable. */
   ptrdiff_t (*netlink_send)(void* context, const void* data, size_t bytes);
   ptrdiff_t (*netlink_receive)(void* context, void* buffer, size_t capacity);
