@@ -68,6 +68,10 @@ target_include_directories(swb_plugin SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/gener
 target_link_libraries(swb_plugin PUBLIC swb_headers swb_schema swb_te swb_shim Boost::headers Threads::Threads)
 # Cap'n Proto's headers take longer to compile than most of these files.
 set_target_properties(swb_plugin PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
+# The tests compare the ABI, which abidiff reads from debugging information.
+if(SWITCHBACK_TESTS AND NOT SWITCHBACK_SANITIZE)
+  set_source_files_properties(api.cpp PROPERTIES COMPILE_OPTIONS -g SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
 
 set(parts swb_plugin swb_schema swb_te swb_solver swb_shim)
 

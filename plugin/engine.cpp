@@ -83,14 +83,15 @@ Owned<swb_message> Engine::exportTable(std::string_view router, bool signalled) 
   if (node == NodeId::none || topology.isLan(node)) {
     throw StatusError(SWB_ERR_NOT_FOUND, "the plan has no router ", Quoted{router});
   }
-  if (!signalled) return writeTable(memory_, *plan_, node, nullptr);
+  if (!index_) index_ = makeOwned<RouterIndex>(memory_, memory_, *plan_);
+  if (!signalled) return writeTable(memory_, *plan_, node, index_->at(node), nullptr);
   SignalTable signals(memory_);
   try {
-    signals.fill(*plan_, node);
+    signals.fill(*plan_, node, index_->at(node));
   } catch (const InputError& error) {
     throw StatusError(SWB_ERR_STATE, "the plan cannot be signalled: ", error.what());
   }
-  return writeTable(memory_, *plan_, node, &signals);
+  return writeTable(memory_, *plan_, node, {}, &signals);
 }
 
 ReviewTerms Engine::termsOf(const Topology& topology, const PlanOptions& options) const {

@@ -96,6 +96,7 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   String router_;
   Backlog backlog_;
   Owned<Plan> plan_;
+  Owned<RouterIndex> index_;       // made by the first export of a table since its LSPs changed
   SharedTopology plannedFrom_;     // the backlog's topology when the installed plan was made
   DownHops plannedDown_{memory_};  // and its down hops
   bool nextHopsChanged_ = false;

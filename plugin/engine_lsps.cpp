@@ -15,6 +15,7 @@ void describeCarried(const Lsp& lsp, swb_lsp_status& status) {
 }  // namespace
 
 void Engine::prepare(const Lsp* before, const Lsp* after) {
+  index_.reset();
   if (self_ != NodeId::none) installer_->prepare(*plan_, self_, before, after);
 }
 

@@ -36,6 +36,7 @@ void Engine::restore(const void* snapshot, std::size_t bytes) {
   planAwaited_ = false;
   backlog_.replace(std::move(state.backlog));
   options_ = state.options;
+  index_.reset();
   plan_ = std::move(state.plan);
   self_ = self;
   plannedFrom_ = std::move(state.plannedFrom);

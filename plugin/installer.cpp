@@ -128,7 +128,7 @@ void Installer::want(Vec<Change> table) {
 void Installer::want(const Plan& plan, NodeId router) {
   Vec<Change> table(memory_);
   if (router != NodeId::none) {
-    const Table own(memory_, plan, router);
+    const Table own(memory_, plan, router, RouterIndex(memory_, plan, router).at(router));
     for (const TableRow& row : own.rows) table.push_back(changeOf(plan, row));
   }
   if (switchesUpstream(plan.options().scheme)) steering_.reserve(spareEntries_ / kSpareEntriesPerLsp);

@@ -55,7 +55,8 @@ Owned<swb_message> writePlan(Memory& memory, const Plan& plan);
 Owned<swb_message> writeLoads(Memory& memory, const Topology& topology, const Verifier& verifier,
                               std::string_view violation);
 /// Without `signals`, the table has the entries of the LSPs.
-Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, const SignalTable* signals);
+Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, NamedLsps lsps,
+                              const SignalTable* signals);
 void measureSignals(const SignalTable& signals, Size& size);
 void writeSignals(const SignalTable& signals, switchback::schema::RouterTable::Builder out);
 

@@ -67,9 +67,10 @@ void writeActions(const Plan& plan, const TableRow& row, schema::Entry::Builder 
 
 }  // namespace
 
-Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, const SignalTable* signals) {
+Owned<swb_message> writeTable(Memory& memory, const Plan& plan, NodeId router, NamedLsps lsps,
+                              const SignalTable* signals) {
   const Topology& topology = plan.topology();
-  const Table own(memory, plan, router, signals == nullptr);
+  const Table own(memory, plan, router, lsps);
   const Vec<TableRow>& rows = own.rows;
   Text prefix;
   Size size;

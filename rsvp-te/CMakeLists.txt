@@ -6,10 +6,10 @@ add_library(swb_te OBJECT
   ledger/ledger.cpp
   model/address.cpp model/text.cpp model/units.cpp
   plan/brief.cpp plan/bundles.cpp plan/design_replan.cpp plan/hose_plan.cpp plan/losses.cpp plan/plan.cpp
-  plan/plan_vpns.cpp plan/replan.cpp plan/request.cpp plan/restorer.cpp plan/signal_table.cpp
+  plan/plan_vpns.cpp plan/replan.cpp plan/request.cpp plan/restorer.cpp plan/router_index.cpp plan/signal_table.cpp
   plan/sites.cpp plan/table.cpp plan/tree_plan.cpp plan/vpn.cpp plan/vpn_replan.cpp
   protect/backup_chooser.cpp protect/bound.cpp protect/bypasses.cpp protect/coverage.cpp protect/planner.cpp
-  protect/protector.cpp protect/rejection.cpp protect/replay.cpp protect/roster.cpp
+  protect/primary_finder.cpp protect/protector.cpp protect/rejection.cpp protect/replay.cpp protect/roster.cpp
   protect/local_search.cpp protect/published.cpp
   protect/optimum/bypass_choice.cpp protect/optimum/legs.cpp protect/optimum/master.cpp protect/optimum/prices.cpp
   protect/optimum/primary_search.cpp protect/optimum/proposals.cpp protect/optimum/relaxation.cpp

@@ -15,6 +15,8 @@ struct PathQuery {
   NodeId to;
   std::uint32_t maxHops = 0;  // 0 for no limit
   double leastCost = 0;       // draws the search to the target; if an arc costs less, the path may not be the cheapest
+  /// In place of that, for Dijkstra: each node's cost to the target at costs that are nowhere higher.
+  const double* leastCostsTo = nullptr;
 };
 
 /// Cheapest loop-free paths. `cost(arc)` is not negative, and kInfinity for an arc that may not be used.
@@ -60,7 +62,9 @@ class PathFinder {
         if (distance >= next.distance) continue;
         next.distance = distance;
         next.via = arc;
-        heap_.push_back({distance + query.leastCost * remaining[raw(head)], remaining[raw(head)], head});
+        const double rest =
+            query.leastCostsTo != nullptr ? query.leastCostsTo[raw(head)] : query.leastCost * remaining[raw(head)];
+        heap_.push_back({distance + rest, remaining[raw(head)], head});
         std::push_heap(heap_.begin(), heap_.end());
       }
     }

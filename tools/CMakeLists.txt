@@ -90,7 +90,7 @@ if(SWITCHBACK_TESTS)
   add_executable(switchback_bench
     bench/admit_benchmark.cpp bench/lp_benchmark.cpp bench/main.cpp bench/plan_benchmarks.cpp bench/scheme_study.cpp
     bench/design_benchmarks.cpp bench/hose_benchmarks.cpp bench/hose_study.cpp bench/split_benchmark.cpp
-    bench/tree_study.cpp)
+    bench/memory_benchmark.cpp bench/tree_study.cpp)
   set_target_properties(switchback_bench PROPERTIES OUTPUT_NAME switchback-bench)
   target_link_libraries(switchback_bench PRIVATE swb_bench_support benchmark::benchmark)
 

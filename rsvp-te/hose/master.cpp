@@ -24,7 +24,7 @@ HoseMaster::HoseMaster(Memory& memory, const HoseProblem& problem, GrowingLp& lp
       pairPrices_(memory),
       pairs_(problem.pairs().size(), Commodity(memory), memory),
       guards_(problem.guards().size(), Commodity(memory), memory),
-      capacityRows_(problem.guards().empty() ? 0 : problem.failures().size() * problem.arcCount(), kNoRow, memory),
+      capacityRows_(memory, problem.arcCount(), problem.guards().empty() ? 0 : problem.failures().size(), kNoRow),
       rowUses_(memory),
       entries_(memory) {
   for (const double capacity : capacities_) unit_ = std::max(unit_, capacity);
@@ -116,7 +116,7 @@ void HoseMaster::forEachCell(GuardId guard, Path path, const Visit& visit) {
   for (const Threat& threat : problem_.guards()[guard].threats) {
     for (const ArcId arc : path) {
       const ArcId own = standIn(problem_, arc);
-      if (!problem_.failures().kills(threat.id, arc)) visit(own, capacityRows_[cell(threat.id, own)]);
+      if (!problem_.failures().kills(threat.id, arc)) visit(own, capacityRows_.at(raw(own), raw(threat.id)));
     }
   }
 }

@@ -13,6 +13,7 @@
 
 #include "rsvp-te/hose/flows.h"
 #include "solver-lite/growing_lp.h"
+#include "solver-lite/sparse_table.h"
 
 namespace swb {
 
@@ -86,7 +87,7 @@ class HoseMaster {
 
   /// The price of an arc that stands for itself, in a failure.
   [[nodiscard]] double price(FailureId failure, ArcId arc) const {
-    const RowId row = capacityRows_[cell(failure, arc)];
+    const RowId row = capacityRows_.get(raw(arc), raw(failure));
     return row == kNoRow ? 0 : lp_.price(row);
   }
   /// Sets each such arc's price in all failures and none, and returns the price of all capacity.
@@ -103,9 +104,6 @@ class HoseMaster {
     unsigned paths = 0;
   };
 
-  [[nodiscard]] std::size_t cell(FailureId failure, ArcId arc) const {
-    return raw(failure) * problem_.arcCount() + raw(arc);
-  }
   Load& loadOf(LoadId id);
   ColumnId potential(LoadId id, std::size_t slot);
   RowId addCapacityRow(ArcId arc, double usual);
@@ -129,7 +127,7 @@ class HoseMaster {
   Vec<double> pairPrices_;  // usual ones
   Vec<Commodity> pairs_;
   IdVec<GuardId, Commodity> guards_;
-  Vec<RowId> capacityRows_;
+  SparseTable<RowId> capacityRows_;
   IdVec<RowId, RowUse> rowUses_;
   Vec<ColumnEntry> entries_;
 };

@@ -3,7 +3,8 @@
 namespace swb {
 
 Ledger::Ledger(Memory& memory, const Topology& topology, std::size_t failures)
-    : failures_(failures), arcs_(memory), shifts_(topology.graph().arcCount() * failures, Bandwidth(), memory) {
+    : arcs_(memory), shifts_(memory, topology.graph().arcCount(), failures) {
+  shifts_.reserveAll();
   arcs_.reserve(topology.graph().arcCount());
   for (const ArcId arc : topology.graph().arcs()) arcs_.push_back({topology.capacity(arc)});
 }
@@ -26,7 +27,7 @@ void Ledger::apply(const Footprint& footprint, int sign) {
   bool anyStale = false;
   for (const auto& entry : footprint.shifts) {
     Totals& totals = arcs_[entry.arc];
-    const Bandwidth shift = shifts_[cell(entry.arc, entry.failure)] += entry.amount * sign;
+    const Bandwidth shift = shifts_.at(raw(entry.arc), raw(entry.failure)) += entry.amount * sign;
     if (shift > totals.spare || (shift == totals.spare && shift > Bandwidth() && entry.failure < totals.worst)) {
       totals.spare = shift;
       totals.worst = entry.failure;
@@ -41,15 +42,21 @@ void Ledger::apply(const Footprint& footprint, int sign) {
 }
 
 void Ledger::findWorst(ArcId arc) {
-  const Bandwidth* row = &shifts_[cell(arc, FailureId{0})];
   std::int64_t spare = 0;
   auto worst = FailureId::none;
-  for (std::size_t i = 0; i < failures_; ++i) {
-    if (row[i].bits() > spare) [[unlikely]] {
-      spare = row[i].bits();
-      worst = idAt<FailureId>(i);
+  shifts_.forEachBlock(raw(arc), [&](std::size_t first, auto cells) {
+    const std::int64_t least = std::max<std::int64_t>(spare, 1);
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (cells[i].bits() < least) [[likely]] {
+        continue;
+      }
+      const auto failure = idAt<FailureId>(first + i);
+      if (cells[i].bits() > spare || (cells[i].bits() == spare && failure < worst)) {
+        spare = cells[i].bits();
+        worst = failure;
+      }
     }
-  }
+  });
   Totals& totals = arcs_[arc];
   totals.spare = Bandwidth(spare);
   totals.worst = worst;

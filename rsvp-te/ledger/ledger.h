@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "rsvp-te/topology/failures.h"
+#include "solver-lite/sparse_table.h"
 
 namespace swb {
 
@@ -45,7 +46,7 @@ class Ledger {
 
   [[nodiscard]] Bandwidth capacity(ArcId arc) const { return arcs_[arc].capacity; }
   [[nodiscard]] Bandwidth working(ArcId arc) const { return arcs_[arc].working; }
-  [[nodiscard]] Bandwidth shift(ArcId arc, FailureId failure) const { return shifts_[cell(arc, failure)]; }
+  [[nodiscard]] Bandwidth shift(ArcId arc, FailureId failure) const { return shifts_.get(raw(arc), raw(failure)); }
   /// What the arc holds back for backups: its largest shift, or zero.
   [[nodiscard]] Bandwidth spare(ArcId arc) const { return arcs_[arc].spare; }
   /// The first failure that needs all of the spare, whatever the order of reservation; `none` if there is no spare.
@@ -62,13 +63,11 @@ class Ledger {
     bool stale = false;  // within apply: the worst failure's shift has fallen
   };
 
-  [[nodiscard]] std::size_t cell(ArcId arc, FailureId failure) const { return raw(arc) * failures_ + raw(failure); }
   void apply(const Footprint& footprint, int sign);
   void findWorst(ArcId arc);
 
-  std::size_t failures_;
   IdVec<ArcId, Totals> arcs_;
-  Vec<Bandwidth> shifts_;  // an arc's failures lie together, for findWorst
+  SparseTable<Bandwidth> shifts_;  // arcs by failures
 };
 
 }  // namespace swb

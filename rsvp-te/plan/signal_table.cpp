@@ -112,15 +112,13 @@ class SignalTableMaker {
 
 }  // namespace
 
-void SignalTable::fill(const Plan& plan, NodeId router) {
+void SignalTable::fill(const Plan& plan, NodeId router, NamedLsps lsps) {
   if (plan.options().split) throw InputError("it splits LSPs");
   if (switchesUpstream(plan.options().scheme)) throw InputError("RSVP has no backups that leave before the PLR");
   // The LSPs in the other direction would lose their Resv messages, and the plan holds nothing for their repair.
   if (plan.options().oneWayFailures) throw InputError("RSVP loses both directions of a link when one fails");
   SignalTableMaker maker(plan, router, *this);
-  for (const auto& [name, lsp] : plan.lsps()) {
-    if (lsp.carried()) maker.add(name, lsp);
-  }
+  for (const auto* named : lsps) maker.add(named->first, named->second);
   const Topology& topology = plan.topology();
   for (const ArcId arc : topology.graph().out(router)) {
     Bandwidth room = plan.ledger().room(arc);

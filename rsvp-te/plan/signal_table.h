@@ -3,12 +3,11 @@
 
 #include <algorithm>
 
+#include "rsvp-te/plan/router_index.h"
 #include "rsvp-te/signal/speaker.h"
 #include "solver-lite/graph.h"
 
 namespace swb {
-
-class Plan;
 
 /// It owns all that its views refer to, and each name is followed by a NUL.
 class SignalTable {
@@ -42,7 +41,7 @@ class SignalTable {
       : ofGrants(memory), ofRest(memory), tunnels(memory), grants(memory), rooms(memory) {}
 
   /// Throws InputError if RSVP cannot express the plan.
-  void fill(const Plan& plan, NodeId router);
+  void fill(const Plan& plan, NodeId router, NamedLsps lsps);
   /// For when the speaker has its own copy.
   void dropGrants() noexcept {
     grants = Vec<rsvp::Grant>(grants.get_allocator());

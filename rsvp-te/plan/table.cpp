@@ -4,13 +4,12 @@
 
 namespace swb {
 
-Table::Table(Memory& memory, const Plan& plan, NodeId router, bool withLsps) : rows(memory), watches(memory) {
+Table::Table(Memory& memory, const Plan& plan, NodeId router, NamedLsps lsps) : rows(memory), watches(memory) {
   Map<Label, bool> bypasses(memory);
-  for (const auto& named : plan.lsps()) {
-    if (!withLsps || !named.second.carried()) continue;
-    forEachRow(plan, named.second, router, [&](TableRow row) {
+  for (const auto* named : lsps) {
+    forEachRow(plan, named->second, router, [&](TableRow row) {
       if (row.entry.role != LabelEntry::Role::bypass) {
-        row.lsp = named.first;
+        row.lsp = named->first;
       } else if (!bypasses.try_emplace(row.entry.in).second) {
         return;
       }

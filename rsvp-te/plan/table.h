@@ -2,7 +2,7 @@
 #pragma once
 
 #include "rsvp-te/labels/spread.h"
-#include "rsvp-te/plan/plan.h"
+#include "rsvp-te/plan/router_index.h"
 
 namespace swb {
 
@@ -71,7 +71,7 @@ void forEachRow(const Plan& plan, const PlacedTree& tree, NodeId router, const V
 }
 
 struct Table {
-  Table(Memory& memory, const Plan& plan, NodeId router, bool withLsps = true);
+  Table(Memory& memory, const Plan& plan, NodeId router, NamedLsps lsps);
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
 

@@ -19,6 +19,7 @@ Protector::Protector(Memory& memory, const Topology& topology, const FailureMode
       options_(options),
       ledger_(ledger),
       finder_(memory, topology.graph(), options.maxHops),
+      primaries_(memory, topology, finder_),
       detours_(topology, options.maxHops, finder_, memory),
       coverage_(memory, topology, failures, options, detours_),
       bypasses_(memory, topology.graph().arcCount()),
@@ -28,15 +29,7 @@ Protector::Protector(Memory& memory, const Topology& topology, const FailureMode
       draft_(memory),
       nominal_(memory),
       candidate_(memory),
-      shunned_(memory) {
-  for (const ArcId arc : topology.graph().arcs()) {
-    const double metric = topology.metric(arc);
-    leastMetric_ = std::min(leastMetric_, metric);
-    if (metric > 0) hopMetric_ = std::min(hopMetric_, metric);
-  }
-  // Too small to outweigh a metric, it breaks ties in favour of fewer links.
-  hopMetric_ = std::min(hopMetric_, 1.0) / 16384;
-}
+      shunned_(memory) {}
 
 bool Protector::admit(const Demand& demand, const Route* previous, Outcome& outcome) {
   // The chooser's loads are estimates, and could move a route that fits.
@@ -143,7 +136,10 @@ Rejection Protector::placeAnywhere(const Demand& demand, const Route* previous) 
   ArcId culprit = ArcId::none;
   if (previous != nullptr && joinsEnds(demand, previous->primary()) && fits(previous->primary(), culprit)) return {};
   shunned_.clear();
-  while (shunned_.size() < kPrimaryTries && findPrimary(demand, true, candidate_)) {
+  const auto open = [&](ArcId arc) {
+    return ledger_.room(arc) >= demand.bandwidth && std::ranges::count(shunned_, arc) == 0;
+  };
+  while (shunned_.size() < kPrimaryTries && primaries_.find(demand, open, candidate_)) {
     if (fits(candidate_, culprit)) return {};
     shunned_.push_back(culprit);
   }
@@ -154,18 +150,10 @@ Rejection Protector::placeAnywhere(const Demand& demand, const Route* previous) 
 
 Path Protector::nominalPath(const Demand& demand) {
   if (pinned(demand) || (!demand.path.empty() && !checkPolicy(demand, demand.path))) return demand.path;
-  return findPrimary(demand, false, nominal_) ? Path(nominal_) : Path();
-}
-
-bool Protector::findPrimary(const Demand& demand, bool needsRoom, Vec<ArcId>& path) {
-  const auto cost = [&](ArcId arc) {
-    if (!mayUse(topology_, arc, demand.affinity, demand.to)) return kInfinity;
-    if (needsRoom && (ledger_.room(arc) < demand.bandwidth || std::ranges::count(shunned_, arc) != 0)) return kInfinity;
-    return topology_.metric(arc) + hopMetric_;
-  };
-  if (finder_.dijkstra({demand.from, demand.to, 0, leastMetric_}, cost) == kInfinity) return false;
-  path.assign(finder_.path().begin(), finder_.path().end());
-  return true;
+  return primaries_.find(
+             demand, [](ArcId) { return true; }, nominal_)
+             ? Path(nominal_)
+             : Path();
 }
 
 ArcId Protector::needlessWeakness(const Demand& demand, Path primary) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rsvp-te/protect/backup_chooser.h"
+#include "rsvp-te/protect/primary_finder.h"
 #include "rsvp-te/protect/replay.h"
 
 namespace swb {
@@ -83,13 +84,13 @@ class Protector {
   [[nodiscard]] Rejection checkRoom(const Demand& demand, Path primary) const;
   [[nodiscard]] Rejection lacks(const Shortfall& shortfall) const;
   [[nodiscard]] bool joinsEnds(const Demand& demand, Path primary) const;
-  bool findPrimary(const Demand& demand, bool needsRoom, Vec<ArcId>& path);
 
   const Topology& topology_;
   const FailureModel& failures_;
   Options options_;
   Ledger& ledger_;
   PathFinder finder_;
+  PrimaryFinder primaries_;
   DetourFinder detours_;
   Coverage coverage_;
   Bypasses bypasses_;
@@ -101,8 +102,6 @@ class Protector {
   Vec<ArcId> candidate_;
   Vec<ArcId> shunned_;
   std::uint64_t work_ = 0;
-  double leastMetric_ = kInfinity;
-  double hopMetric_ = kInfinity;
 };
 
 }  // namespace swb

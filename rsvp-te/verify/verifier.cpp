@@ -36,11 +36,13 @@ Verifier::Verifier(Memory& memory, const Topology& topology, const Options& opti
       outages_(memory, topology, options),
       reach_(memory, graph_),
       normal_(graph_.arcCount(), 0, memory),
-      changes_(graph_.arcCount() * outages_.size(), 0, memory),
+      changes_(memory, graph_.arcCount(), outages_.size()),
+      net_(graph_.arcCount(), std::nullopt, memory),
       tunnels_(graph_.arcCount(), Vec<Tunnel>(memory), memory),
       visited_(graph_.nodeCount(), 0, memory),
       avoid_(memory),
       rejoining_(graph_.nodeCount() + 1, 0, memory) {
+  changes_.reserveAll();
   avoid_.reserve(outages_.size());
 }
 
@@ -253,11 +255,15 @@ void Verifier::tally(const Flow& flow, std::int64_t sign) {
   const std::int64_t rate = sign * route.bandwidth.bits();
   for (const ArcId arc : route.primary()) count(normal_[arc], rate);
   outages_.forEachOn(route.primary(), [&](std::uint32_t outage) {
-    const auto change = [&](ArcId arc) -> std::int64_t& { return changes_[raw(arc) * outages_.size() + outage]; };
-    for (const ArcId arc : route.primary()) count(change(arc), -rate);
+    // Most of the primary keeps its traffic, and its cells are best left unwritten.
+    for (const ArcId arc : route.primary()) net_[arc] = -rate;
     send(flow, outages_[outage], [&](ArcId arc, double part) {
-      count(change(arc), part == 1 ? rate : std::llround(static_cast<double>(rate) * part));
+      const std::int64_t carried = part == 1 ? rate : std::llround(static_cast<double>(rate) * part);
+      net_[arc] ? count(*net_[arc], carried) : addLoad(arc, outage, carried);
     });
+    for (const ArcId arc : route.primary()) {
+      if (const std::int64_t net = std::exchange(net_[arc], std::nullopt).value_or(0)) addLoad(arc, outage, net);
+    }
   });
   if (!limitsTunnels()) return;
   for (const Backup& backup : route.backups) tallyTunnel(route.arcs[backup.hop], route.path(backup), sign);
@@ -294,7 +300,7 @@ void Verifier::reportOverload(ArcId arc, std::size_t outage, Text& violation) co
     violation.set("no failure");
   } else {
     violation.set(FailureName{topology_, outages_[outage]});
-    load += Bandwidth(changesOn(arc)[outage]);
+    load += Bandwidth(changes_.get(raw(arc), outage));
   }
   violation.add(": ", ArcName{topology_, arc}, " carries ", load, " of ", topology_.capacity(arc));
 }
@@ -306,38 +312,46 @@ bool Verifier::checkAround(const Route& route, Text& violation) const {
     if (!checkTunnels(arc, violation)) return false;
     const std::int64_t limit = left(arc);
     if (limit < 0) reportOverload(arc, outages_.size(), violation);
-    const std::span<const std::int64_t> changes(changesOn(arc), outages_.size());
-    std::int64_t signs = 0;  // a form that vectorises
-    for (const std::int64_t change : changes) signs |= limit - change;
-    if (signs < 0) reportOverload(arc, std::ranges::max_element(changes) - changes.begin(), violation);
+    if (const std::size_t outage = firstOver(arc, limit); outage != outages_.size())
+      reportOverload(arc, outage, violation);
   }
   outages_.forEachOn(route.primary(), [&](std::uint32_t outage) {
     send(route, outages_[outage], [&](ArcId arc, double) {
-      if (changesOn(arc)[outage] > left(arc)) reportOverload(arc, outage, violation);
+      if (changes_.get(raw(arc), outage) > left(arc)) reportOverload(arc, outage, violation);
     });
   });
   return violation.empty();
 }
 
+std::size_t Verifier::firstOver(ArcId arc, std::int64_t limit) const {
+  std::size_t found = outages_.size();
+  changes_.forEachBlock(raw(arc), [&](std::size_t first, auto changes) {
+    std::int64_t signs = 0;  // a form that vectorises
+    for (const std::int64_t change : changes) signs |= limit - change;
+    for (std::size_t i = 0; signs < 0 && i < changes.size(); ++i) {
+      if (changes[i] > limit) found = std::min(found, first + i);
+    }
+  });
+  return found;
+}
+
 bool Verifier::fits() const {
-  std::int64_t signs = 0;
   for (const ArcId arc : graph_.arcs()) {
     const std::int64_t limit = topology_.capacity(arc).bits() - normal_[arc];
-    signs |= limit;
-    for (const std::int64_t change : std::span(changesOn(arc), outages_.size())) signs |= limit - change;
+    if (limit < 0 || firstOver(arc, limit) != outages_.size()) return false;
   }
-  return signs >= 0 && !uncounted_;
+  return !uncounted_;
 }
 
 std::size_t Verifier::checkAll(double tolerance, Text& violation) const {
   if (uncounted_ && violation.empty()) violation.set("a link carries thousands of times its capacity");
-  Vec<bool> overloads(outages_.size(), false, changes_.get_allocator());
+  Vec<bool> overloads(outages_.size(), false, avoid_.get_allocator());
   for (const ArcId arc : graph_.arcs()) {
     const Bandwidth capacity = topology_.capacity(arc);
     const std::int64_t limit = capacity.bits() + static_cast<std::int64_t>(capacity.real() * tolerance) - normal_[arc];
     if (limit < 0) reportOverload(arc, outages_.size(), violation);
-    for (std::size_t outage = 0; outage < outages_.size(); ++outage) {
-      if (changesOn(arc)[outage] <= limit) continue;
+    for (std::size_t outage = limit < 0 ? 0 : firstOver(arc, limit); outage < outages_.size(); ++outage) {
+      if (changes_.get(raw(arc), outage) <= limit) continue;
       overloads[outage] = true;
       reportOverload(arc, outage, violation);
     }

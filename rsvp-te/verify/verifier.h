@@ -5,6 +5,7 @@
 #include "rsvp-te/model/options.h"
 #include "rsvp-te/verify/outages.h"
 #include "rsvp-te/verify/reach.h"
+#include "solver-lite/sparse_table.h"
 
 namespace swb {
 
@@ -60,13 +61,11 @@ class Verifier {
 
   /// For traffic that is not a route's: in bit/s, with no failure, or on top of that in one.
   void addLoad(ArcId arc, std::int64_t amount) { count(normal_[arc], amount); }
-  void addLoad(ArcId arc, std::size_t outage, std::int64_t amount) {
-    count(changes_[raw(arc) * outages_.size() + outage], amount);
-  }
+  void addLoad(ArcId arc, std::size_t outage, std::int64_t amount) { count(changes_.at(raw(arc), outage), amount); }
   [[nodiscard]] Bandwidth load(ArcId arc) const { return Bandwidth(normal_[arc]); }
   /// It means nothing in an outage that takes the arc down.
   [[nodiscard]] Bandwidth load(ArcId arc, std::size_t outage) const {
-    return Bandwidth(normal_[arc] + changesOn(arc)[outage]);
+    return Bandwidth(normal_[arc] + changes_.get(raw(arc), outage));
   }
   /// Whether no link is ever overloaded. It allocates nothing.
   [[nodiscard]] bool fits() const;
@@ -104,15 +103,17 @@ class Verifier {
   void reportOverload(ArcId arc, std::size_t outage, Text& violation) const;
   [[nodiscard]] bool limitsTunnels() const { return options_.scheme == Scheme::facility && !options_.split; }
   [[nodiscard]] bool allowed(const Demand& demand, ArcId arc, NodeId end) const;
-  [[nodiscard]] const std::int64_t* changesOn(ArcId arc) const { return changes_.data() + raw(arc) * outages_.size(); }
+  /// The first outage that adds more than `limit` to the arc, or their number. A limit below 0 is left to the caller.
+  [[nodiscard]] std::size_t firstOver(ArcId arc, std::int64_t limit) const;
 
   const Topology& topology_;
   const Graph& graph_;
   Options options_;
   Outages outages_;
   Reach reach_;
-  IdVec<ArcId, std::int64_t> normal_;  // bit/s with no failure
-  Vec<std::int64_t> changes_;          // by arc, then outage
+  IdVec<ArcId, std::int64_t> normal_;              // bit/s with no failure
+  SparseTable<std::int64_t> changes_;              // arcs by outages
+  IdVec<ArcId, std::optional<std::int64_t>> net_;  // in tally, for the arcs of the primary
   IdVec<ArcId, Vec<Tunnel>> tunnels_;
   IdVec<NodeId, std::uint64_t> visited_;
   std::uint64_t walk_ = 0;

@@ -76,21 +76,27 @@ bool receivePackets(std::string_view input) {
   }
   const switchback::Message sessions = engine.exportSessions();
   const bool wellFormed = tools::MessageView<switchback::schema::Sessions>(sessions.bytes()).root().getMalformed() == 0;
-  runUntil(router, router.now + 200'000'000'000);
+  // Long enough for its state to time out.
+  if (choice / 16 % 4 == 3) runUntil(router, router.now + 200'000'000'000);
   engine.exportRouterStatus();
   return wellFormed;
 }
 
 Inputs packetSeeds() {
+  const auto append = [](std::string& seed, std::uint32_t ifindex, const Octets& bytes) {
+    seed += {static_cast<char>(ifindex), static_cast<char>(bytes.size()), static_cast<char>(bytes.size() >> 8)};
+    seed.append(bytes.begin(), bytes.end());
+  };
   Inputs seeds;
   for (unsigned scheme = 0; scheme < 2; ++scheme) {
     const auto received = signalSquare(plannerFor(scheme));
     for (unsigned router = 0; router < 8; ++router) {
       std::string& seed = seeds.emplace_back(1, static_cast<char>(scheme + 2 * router));
-      for (const auto& [ifindex, bytes] : received[router % 4]) {
-        seed += {static_cast<char>(ifindex), static_cast<char>(bytes.size()), static_cast<char>(bytes.size() >> 8)};
-        seed.append(bytes.begin(), bytes.end());
-      }
+      for (const auto& [ifindex, bytes] : received[router % 4]) append(seed, ifindex, bytes);
+      // A short one is mutated to more effect.
+      seeds.push_back(seed.substr(0, 1));
+      for (const auto& [ifindex, bytes] : std::span(received[router % 4]).first(6))
+        append(seeds.back(), ifindex, bytes);
     }
   }
   return seeds;

@@ -14,6 +14,7 @@ switchback_test(snapshot_test
   SOURCES down_hops_test.cpp snapshot_test.cpp ../support/malloc_counter.cpp
   LIBRARIES swb_plugin_test_support swb_history)
 target_include_directories(snapshot_test SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated/private)
+switchback_test(plugin_faults_test SOURCES every_call_test.cpp limits_test.cpp LIBRARIES swb_plugin_test_support swb_history)
 switchback_test(plugin_rsvp_test SOURCES rsvp_test.cpp LIBRARIES swb_plugin_test_support)
 switchback_test(plugin_threads_test SOURCES threads_test.cpp LIBRARIES swb_plugin_test_support LABEL threads)
 
@@ -29,6 +30,9 @@ add_test(NAME Library.ServesAHostInPlainC COMMAND example_host $<TARGET_FILE:swi
 set_tests_properties(Library.ServesAHostInPlainC PROPERTIES LABELS unit PASS_REGULAR_EXPRESSION
   "^planned: 400 Mbit/s\nvideo: protected\nbackup: link \"AB\" from \"A\" lacks 200 Mbit/s with no failure\n$")
 
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
 add_test(NAME Library.ExportsTheHeadersFunctionsAndNothingElse
          COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/exports_test.sh $<TARGET_FILE:switchback_shared>
                  ${PROJECT_SOURCE_DIR}/plugin/include/switchback/switchback.h)

@@ -61,6 +61,45 @@ TEST_F(Api, AnUpdateThatRepeatsTheTopologyNeedsNoPlan) {
   EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
 }
 
+TEST_F(Api, AnUpdateThatRepeatsAnLspOrRemovesAnAbsentOneNeedsNoPlan) {
+  swb_changes changes = network({}, {lsp("x", "AB", 60, {"AB"})});
+  const char* const absent = "absent";
+  changes.remove_lsps = &absent;
+  changes.remove_lsp_count = 1;
+  engine->update(changes);
+  EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
+  // It does undo a change that is waiting.
+  engine->update(network({}, {lsp("x", "AB", 70, {"AB"})}));
+  engine->update(changes);
+  EXPECT_EQ(engine->plan().revenue, 61);
+}
+
+TEST_F(Api, AMisspeltNeighbourDoesNotKeepADeadLinkInUse) {
+  engine->setDownHops(std::array{swb_hop{sizeof(swb_hop), "AB", "b"}});
+  engine->plan();
+  EXPECT_EQ(engine->lsp("x").state, SWB_REJECTED);
+}
+
+TEST_F(Api, AnObserverHearsWhatItsOwnPlanDrops) {
+  engine->update(withoutLink("CD"));
+  Names dropped;
+  engine->plan(make<swb_plan_options>(), [&](const swb_event& event) {
+    if (event.type == SWB_EVENT_LSP_DROPPED) dropped.emplace_back(event.name);
+  });
+  EXPECT_THAT(dropped, ElementsAre("spur"));
+}
+
+TEST_F(Api, AStrayPlanLeavesARoutersRoutes) {
+  Rig router;
+  router.startAsA({"AB"}).setNextHop({sizeof(swb_next_hop), "CA", "C", 2, {192, 0, 2, 1}, {}, 0});
+  router.engine->loadTable(engine->exportTable("A").bytes());
+  const std::size_t routes = router.kernel.routeCount();
+  ASSERT_GT(routes, 0U);
+  EXPECT_EQ(swb_plan(router.handle(), nullptr), SWB_ERR_STATE);
+  router.start().plan();
+  EXPECT_EQ(router.kernel.routeCount(), routes);
+}
+
 TEST_F(Api, EachDroppedLspIsAnnounced) {
   engine->update(withoutLink("AB"));
   engine->plan();

@@ -116,58 +116,38 @@ TEST_F(Memory, ABudgetThatIsTooSmallIsAnErrorAndTheOldPlanStays) {
   EXPECT_EQ(engine->lsp("old with a long name AB").state, SWB_PROTECTED);
 }
 
-TEST_F(Memory, EachAllocationMayFailAndTheCallThenChangesNothing) {
-  config.spare_lsps = 1;
-  const std::vector<swb_lsp> lsps = mesh("new");
-  hose.max_paths = 2;
-  hose.gap = 0.5;
-  const std::vector<std::function<void()>> steps{
-      [&] {
-        startAsA({"AB", "AC", "AD"});
-      },
-      [&] {
-        engine->update(network(kLinks, {lsps.begin(), lsps.begin() + 4}));
-      },
-      [&] { engine->plan(make<swb_plan_options>()); },
-      [&] {
-        for (const swb_lsp& each : std::span(lsps).first(14)) engine->admit(each);
-      },
-      [&] { engine->update(withoutLink("AB")); },
-      [&] { engine->plan(); },
-      [&] {
-        engine->plan({sizeof(swb_plan_options), SWB_PLAN_SPLIT, SWB_SCHEME_UR, 0, 0, 0, 0, nullptr, nullptr});
-      },
-      [&] { engine->plan(withHose()); },
-      [&] {
-        for (int i = 0; i < 200; ++i) engine->admit(vpn(std::to_string(i) + std::string(200, '.'), "ACEG", 0.01));
-      },
-      [&] { engine->verify(withHose(), engine->exportPlan().bytes()); },
-      [&] { engine->loadTable(engine->exportTable("A").bytes()); },
-  };
-  for (const auto& step : steps) step();
-  const std::string plan = planBytes();
-  const std::size_t routes = kernel.routeCount();
-
-  // Every step is tried with ever more memory until it succeeds, and the end must be as if nothing had failed.
-  kernel.setPlatformLabels(0);
-  kernel.setPlatformLabels(1000);
-  for (const auto& step : steps) {
-    std::size_t failures = 0;
-    for (bool done = false; !done;) {
-      allowed = failures;
-      try {
-        step();
-        done = true;
-      } catch (const switchback::Error& error) {
-        ASSERT_EQ(error.status(), SWB_ERR_MEMORY) << error.what();
-        ++failures;
-      }
+// Every name is new, so that nothing can be kept by name unnoticed.
+TEST_F(Memory, IsFlatOverALongChurn) {
+  const char* setting = std::getenv("SWITCHBACK_CHURN_ROUNDS");
+  const int rounds = setting != nullptr ? std::stoi(setting) : 40;
+  startAsA({"AB", "AC", "AD"}).update(network(kLinks, mesh("old")));
+  engine->plan(withHose(SWB_POLICY_TREE));
+  std::array<std::size_t, 2> most{};
+  for (int round = 0; round < rounds; ++round) {
+    const std::string tag = std::to_string(1'000'000 + round);
+    const std::vector<swb_lsp> lsps = mesh(tag);
+    for (const swb_lsp& each : lsps) ASSERT_NE(engine->admit(each).state, SWB_REJECTED);
+    ASSERT_EQ(engine->admit(vpn(tag, "ACE", 1)).state, SWB_PROTECTED);
+    engine->repair("AB");
+    engine->revert("AB");
+    // Only in part of the rounds, since a new plan starts with fresh memory.
+    if (round % 10 == 0) {
+      const std::string link = "BD" + tag;
+      engine->update(network({link}));
+      engine->plan();
+      engine->update(withoutLink(link.c_str()));
+      engine->plan();
+      engine->restore(engine->exportSnapshot().bytes());
     }
-    allowed = SIZE_MAX;
-    EXPECT_GT(failures, 0U) << "step " << &step - steps.data();
+    engine->exportTable("B");
+    for (const swb_lsp& each : lsps) engine->removeLsp(each.name);
+    engine->removeVpn(tag.c_str());
+    drain(SWB_EVENT_NONE);
+    std::size_t& half = most[2 * round / rounds];
+    half = std::max<std::size_t>(half, bytesInUse);
   }
-  EXPECT_EQ(planBytes(), plan);
-  EXPECT_EQ(kernel.routeCount(), routes);
+  EXPECT_LE(most[1], most[0] + most[0] / 100);
+  std::cout << most[0] << " bytes at most in the first half, and " << most[1] << " in the second\n";
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <sys/wait.h>
+
 #include <poll.h>
 
 #include <csignal>
@@ -134,6 +136,24 @@ TEST_F(Threads, DestroyingTheEngineMidPlanReturnsAllMemory) {
   engine.reset();
   EXPECT_EQ(bytesInUse, 0U);
 }
+
+#ifndef SWITCHBACK_SANITIZED  // they do not let a child of a process with threads start one
+TEST_F(Threads, AHostMayForkToBecomeADaemon) {
+  config.flags = 0;
+  start().update(network({"AB"}, {lsp("x", "AB", 1)}));
+  engine->plan();
+  const pid_t child = fork();
+  if (child == 0) {
+    alarm(60);
+    const bool planned = engine->plan().carried == 1;
+    engine.reset();
+    _exit(planned ? 0 : 1);
+  }
+  int status = -1;
+  waitpid(child, &status, 0);
+  EXPECT_EQ(status, 0);
+}
+#endif
 
 TEST_F(Threads, TheWorkerTakesNoneOfTheHostsSignals) {
   std::atomic<int> blocked = -1;

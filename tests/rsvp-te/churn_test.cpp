@@ -15,7 +15,7 @@ class Walker {
       : plan_(plan), topology_(plan.topology()), failures_(heap(), topology_, plan.options()) {
     for (const NodeId router : topology_.nodes().ids()) {
       std::size_t labels = 0;
-      const Table table(heap(), plan, router);
+      const Table table(heap(), plan, router, RouterIndex(heap(), plan).at(router));
       for (const TableRow& row : table.rows) {
         if (row.prefix) continue;
         RC_ASSERT(tables_.emplace(std::pair(router, row.entry.in), row.entry).second);

@@ -19,7 +19,8 @@ Names tableAt(const Network& net, std::string_view router) {
     return text;
   };
   Names rows;
-  const Table table(heap(), *net.current, topology.findNode(router));
+  const NodeId node = topology.findNode(router);
+  const Table table(heap(), *net.current, node, RouterIndex(heap(), *net.current).at(node));
   for (const TableRow& row : table.rows) {
     std::string watches;
     net.current->entryMaker().forEachWatch(row.entry, [&](const LabelWatch& watch) {

@@ -17,6 +17,9 @@ void benchOverloads(benchmark::State& state, const std::string& file);
 /// One swb_admit_lsp on a planned network, with the LSP's path given or left to the engine.
 void benchAdmit(benchmark::State& state, const std::string& file, bool withPath);
 
+/// Bytes for each link, LSP and VPN.
+void benchMemory(benchmark::State& state, const std::string& file);
+
 void benchRevenue(benchmark::State& state, std::string_view scheme);
 
 /// --split --strict on every case with a known optimum, beside Clp on the reference model's LP.

@@ -24,6 +24,7 @@ void registerBenchmarks() {
       add(fmt::format("FirstPlan/{}/{}", name, scheme.name), benchFirstPlan, file, scheme.value)->UseManualTime();
     }
     add(fmt::format("Overloads/{}", name), benchOverloads, file)->Iterations(1);
+    add(fmt::format("Memory/{}", name), benchMemory, file)->Iterations(1);
   }
   add("Admit/exodus/given_path", benchAdmit, exodus, true)->UseManualTime()->Unit(benchmark::kMicrosecond);
   add("Admit/exodus/no_path", benchAdmit, exodus, false)->UseManualTime()->Unit(benchmark::kMicrosecond);

@@ -27,7 +27,7 @@ Master::Master(Roster& roster)
       lsps_(roster.turns().size(), LspRow{Vec<PrimaryId>(memory_)}, memory_),
       entriesOf_(failures_.size(), Vec<Entry>(memory_), memory_),
       capacityRows_(memory_),
-      rowOf_(failures_.size() * topology_.graph().arcCount(), kNoRow, memory_),
+      rowOf_(memory_, topology_.graph().arcCount(), failures_.size(), kNoRow),
       shifts_(memory_),
       entries_(memory_) {
   double rate = 0;
@@ -172,7 +172,7 @@ void Master::addCapacityRow(FailureId failure, ArcId arc) {
     if (entry.arc == arc) entries.push_back({entry.column, static_cast<double>(entry.amount)});
   }
   work_ += entriesOf_[failure].size() / 2;
-  rowOf(failure, arc) = lp_.addRow(-kInfinity, capacityOf(arc), entries);
+  rowOf_.at(raw(arc), raw(failure)) = lp_.addRow(-kInfinity, capacityOf(arc), entries);
   capacityRows_.push_back({failure, arc, rowOf(failure, arc)});
 }
 

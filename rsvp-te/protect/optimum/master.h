@@ -107,7 +107,7 @@ class Master {
   void addCapacityRow(FailureId failure, ArcId arc);
   void addGroupRow(Group& group);
   [[nodiscard]] double capacityOf(ArcId arc) const { return topology_.capacity(arc).real() / unit_; }
-  RowId& rowOf(FailureId failure, ArcId arc) { return rowOf_[raw(failure) * working_.size() + raw(arc)]; }
+  [[nodiscard]] RowId rowOf(FailureId failure, ArcId arc) const { return rowOf_.get(raw(arc), raw(failure)); }
 
   Roster& roster_;
   Memory& memory_;
@@ -123,7 +123,7 @@ class Master {
   Vec<LspRow> lsps_;
   IdVec<FailureId, Vec<Entry>> entriesOf_;
   Vec<CapacityRow> capacityRows_;
-  Vec<RowId> rowOf_;
+  SparseTable<RowId> rowOf_;
   Vec<Shift> shifts_;
   Vec<ColumnEntry> entries_;
   std::uint64_t work_ = 0;

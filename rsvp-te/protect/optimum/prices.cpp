@@ -12,7 +12,7 @@ bool counts(const Leg::Trigger& trigger, Prices::View view) {
 Prices::Prices(Memory& memory, Protector& protector)
     : protector_(protector),
       arcCount_(protector.topology().graph().arcCount()),
-      table_(protector.failures().size() * arcCount_, 0, memory),
+      table_(memory, arcCount_, protector.failures().size()),
       priced_(protector.failures().size(), 0, memory),
       arcs_(arcCount_, ArcPrices{Vec<Toll>(memory)}, memory) {}
 
@@ -20,7 +20,7 @@ void Prices::clear() {
   for (const ArcId arc : arcs_.ids()) {
     ArcPrices& prices = arcs_[arc];
     for (const Toll& toll : prices.tolls) {
-      table_[raw(toll.failure) * arcCount_ + raw(arc)] = 0;
+      table_.at(raw(arc), raw(toll.failure)) = 0;
       priced_[toll.failure] = 0;
     }
     prices.tolls.clear();
@@ -36,7 +36,7 @@ void Prices::set(FailureId failure, ArcId arc, double price) {
     return;
   }
   prices.tolls.push_back({failure, price});
-  table_[raw(failure) * arcCount_ + raw(arc)] = price;
+  table_.at(raw(arc), raw(failure)) = price;
   priced_[failure] = 1;
 }
 

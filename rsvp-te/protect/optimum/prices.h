@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rsvp-te/protect/optimum/legs.h"
+#include "solver-lite/sparse_table.h"
 
 namespace swb {
 
@@ -20,7 +21,7 @@ class Prices {
   /// FailureId::none is the state with no failure.
   void set(FailureId failure, ArcId arc, double price);
 
-  [[nodiscard]] double of(FailureId failure, ArcId arc) const { return table_[raw(failure) * arcCount_ + raw(arc)]; }
+  [[nodiscard]] double of(FailureId failure, ArcId arc) const { return table_.get(raw(arc), raw(failure)); }
   [[nodiscard]] bool any(FailureId failure) const { return priced_[failure] != 0; }
   /// The failures with a price on the arc.
   [[nodiscard]] std::span<const Toll> tolls(ArcId arc) const { return arcs_[arc].tolls; }
@@ -52,7 +53,7 @@ class Prices {
 
   Protector& protector_;
   std::size_t arcCount_;
-  Vec<double> table_;
+  SparseTable<double> table_;
   IdVec<FailureId, std::uint8_t> priced_;
   IdVec<ArcId, ArcPrices> arcs_;
 };

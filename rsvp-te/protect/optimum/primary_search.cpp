@@ -24,7 +24,7 @@ PrimarySearch::PrimarySearch(Memory& memory, Protector& protector, Prices& price
       toNextRouter_(protector.options().scheme == Scheme::facility || protector.options().scheme == Scheme::rlr),
       skipsOne_(withBackups && toNextRouter_ && protector.options().nodeFailures),
       provable_(!withBackups || toNextRouter_ || protector.options().scheme == Scheme::lr),
-      backupPrices_(memory),
+      backupPrices_(memory, 0, 0),
       mayDrop_(memory),
       steps_(kFirstPrimarySteps),
       leastBackup_(memory),
@@ -45,7 +45,7 @@ bool PrimarySearch::deepen() {
 
 void PrimarySearch::prepare() {
   const Graph& graph = topology_.graph();
-  backupPrices_.assign(graph.arcCount() * graph.nodeCount(), {0, 0});
+  backupPrices_ = {memory_, graph.arcCount(), graph.nodeCount()};
   mayDrop_.assign(failures_.size(), 0);
   if (!toNextRouter_) return;
   const auto mark = [&](Path hops) {
@@ -78,7 +78,7 @@ double PrimarySearch::backupPrice(ArcId hop, ArcId onward) {
   const NodeId merge = graph.head(onward == ArcId::none ? hop : onward);
   // Admin groups can weaken a duty, and so lower its price.
   if (!withBackups_ || touchesLan(hop) || topology_.isLan(merge) || demand_->affinity != Affinity{}) return 0;
-  Remembered& known = backupPrices_[raw(hop) * graph.nodeCount() + raw(merge)];
+  Remembered& known = backupPrices_.at(raw(hop), raw(merge));
   if (known.round == round_) return known.price;
   known = {0, round_};
   if (merge == graph.tail(hop)) return 0;
@@ -181,7 +181,7 @@ double PrimarySearch::stepPrice(ArcId arc) {
 }
 
 PrimarySearch::Result PrimarySearch::run(const Demand& demand, double cutoff) {
-  if (backupPrices_.empty()) prepare();
+  if (mayDrop_.empty()) prepare();
   const Graph& graph = topology_.graph();
   demand_ = &demand;
   cutoff_ = cutoff;

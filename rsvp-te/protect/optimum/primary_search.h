@@ -67,7 +67,7 @@ class PrimarySearch {
   bool skipsOne_;
   bool provable_;  // the lower bounds hold; with head-end switching they only guide the search
   std::uint64_t round_ = 1;
-  Vec<Remembered> backupPrices_;            // by hop and merge point
+  SparseTable<Remembered> backupPrices_;    // by hop and merge point
   IdVec<FailureId, std::uint8_t> mayDrop_;  // some hop has no backup for it
 
   const Demand* demand_ = nullptr;
