@@ -8,7 +8,20 @@
 namespace swb {
 
 void Engine::setDownHops(std::span<const HopSpec> hops) {
-  if (backlog_.setDown(hops)) overtakeJob();
+  if (!backlog_.setDown(hops)) return;
+  overtakeJob();
+  const Topology& topology = *backlog_.topology();
+  for (const HopSpec& hop : hops) {
+    const LinkId id = topology.findLink(hop.link);
+    if (id == LinkId::none || hop.neighbor.empty()) continue;
+    const LinkSpec& link = topology.links()[id];
+    const auto mayLeadThere = [&](std::string_view end) {
+      return end == hop.neighbor || topology.isLan(topology.findNode(end));
+    };
+    if (mayLeadThere(link.a) || mayLeadThere(link.b)) continue;
+    logTo(config_, SWB_LOG_WARNING,
+          text_.set("link ", Quoted{hop.link}, " stays in use: it does not lead to ", Quoted{hop.neighbor}));
+  }
 }
 
 SharedTopology Engine::usableTopology(const SharedTopology& described, const DownHops& down) {

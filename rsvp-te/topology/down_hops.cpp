@@ -18,9 +18,7 @@ LinkId linkLostWith(const Topology& topology, const DownHops::Hop& hop) {
       if (graph.head(last) == neighbor) return linkOf(last);
     }
   }
-  // A misspelt neighbour must not keep a dead link in use.
-  return topology.isLan(graph.tail(forwardArc(link))) || topology.isLan(graph.head(forwardArc(link))) ? LinkId::none
-                                                                                                      : link;
+  return LinkId::none;
 }
 
 }  // namespace

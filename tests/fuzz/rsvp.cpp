@@ -95,7 +95,7 @@ Inputs packetSeeds() {
       for (const auto& [ifindex, bytes] : received[router % 4]) append(seed, ifindex, bytes);
       // A short one is mutated to more effect.
       seeds.push_back(seed.substr(0, 1));
-      for (const auto& [ifindex, bytes] : std::span(received[router % 4]).first(6))
+      for (const auto& [ifindex, bytes] : std::span(received[router % 4]).first(received[router % 4].size() / 4))
         append(seeds.back(), ifindex, bytes);
     }
   }

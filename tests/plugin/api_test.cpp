@@ -51,7 +51,7 @@ TEST_F(Api, NothingIsCalledProtectedWhileATopologyChangeAwaitsItsPlan) {
   engine->update(withoutLink("BC"));
   EXPECT_EQ(engine->lsp("x").state, SWB_UNCONFIRMED);
   const swb_lsp more = lsp("y", "AB", 1);
-  expectError(swb_admit_lsp(handle(), &more, &status_), SWB_ERR_STATE, "await a plan");
+  expectError(swb_admit_lsp(handle(), &more, &status_), SWB_ERR_NEEDS_PLAN, "await a plan");
   EXPECT_EQ(engine->plan().moved, 1U);
   EXPECT_EQ(engine->lsp("x").state, SWB_EXPOSED);
 }
@@ -74,10 +74,9 @@ TEST_F(Api, AnUpdateThatRepeatsAnLspOrRemovesAnAbsentOneNeedsNoPlan) {
   EXPECT_EQ(engine->plan().revenue, 61);
 }
 
-TEST_F(Api, AMisspeltNeighbourDoesNotKeepADeadLinkInUse) {
+TEST_F(Api, ADownHopWithTheWrongNeighbourGetsAWarning) {
   engine->setDownHops(std::array{swb_hop{sizeof(swb_hop), "AB", "b"}});
-  engine->plan();
-  EXPECT_EQ(engine->lsp("x").state, SWB_REJECTED);
+  EXPECT_THAT(log, ElementsAre(R"(link "AB" stays in use: it does not lead to "b")"));
 }
 
 TEST_F(Api, AnObserverHearsWhatItsOwnPlanDrops) {

@@ -30,7 +30,7 @@ class DownHops : public testing::Test, public Rig {
         engine->plan(asked);
         return static_cast<int>(refusals.size()) + 1;
       } catch (const switchback::Error& error) {
-        EXPECT_EQ(error.status(), SWB_ERR_STATE);
+        EXPECT_EQ(error.status(), SWB_ERR_WOULD_DROP);
         refusals.emplace_back(error.what());
       }
     }

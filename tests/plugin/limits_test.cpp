@@ -120,12 +120,12 @@ TEST_F(Limits, NamesAreShortValidAndDistinct) {
     expectRefusal(swb_admit_lsp(handle(), &wanted, &lspStatus_), cause);
   }
   for (const swb_changes& twice : {network({"AB", "AB"}), network({}, {lsp("y", "AB", 1), lsp("y", "BC", 1)})})
-    expectRefusal(swb_update(handle(), &twice), "same name");
+    expectRefusal(swb_update(handle(), &twice), twice.lsp_count == 0 ? "already that of links[0]" : "same name");
   expectRefusal(
       [](UpdateBuilder update) {
         for (auto node : update.initSet().initNodes(2)) node.setName("D");
       },
-      "same name");
+      "name");
   const swb_vpn sameRouter = vpn("v", "ABA", 1);
   expectRefusal(swb_admit_vpn(handle(), &sameRouter, &vpnStatus_), "twice");
 }
@@ -180,13 +180,13 @@ TEST_F(Limits, AFieldOfALaterSchemaIsRefusedUnlessItHasItsDefault) {
   const auto sendNode = [&](unsigned byte, std::uint8_t value, bool pointer) {
     capnp::MallocMessageBuilder message;
     auto network = message.initRoot<switchback::schema::Update>().initSet();
-    auto node = capnp::AnyStruct::Builder(network).getPointerSection()[0].initAsListOfAnyStruct(5, 3, 1)[0];
+    auto node = capnp::AnyStruct::Builder(kj::cp(network)).getPointerSection()[0].initAsListOfAnyStruct(5, 3, 1)[0];
     node.getPointerSection()[0].setAs<capnp::Text>("A");
     node.getDataSection()[byte] = value;
     if (pointer) node.getPointerSection()[2].setAs<capnp::Text>("a constraint");
     return send(message);
   };
-  const char* const cause = R"(nodes[0] ("A"): it sets a field that this version)";
+  const char* const cause = R"(nodes[0] "A": it sets a field that this version)";
   expectRefusal(sendNode(0, 8, false), cause);
   expectRefusal(sendNode(39, 1, false), cause);
   expectRefusal(sendNode(0, 0, true), cause);

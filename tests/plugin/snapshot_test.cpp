@@ -295,7 +295,7 @@ TEST_F(Snapshot, AFlippedBitIsRefusedOrElseGivesASoundPlan) {
       for (const char* router : {"A", "B", "C", "D", "E", "F"}) listTable(tables, *engine, router);
       EXPECT_THAT(history.view(*engine), testing::Each(testing::Not(HasSubstr("internal error"))));
       // Other flips describe another network than the one that the plan is held against.
-      if (each.kind <= Kind::split && swb_admit_lsp(handle(), &huge, &refused) != SWB_ERR_STATE) {
+      if (each.kind <= Kind::split && swb_admit_lsp(handle(), &huge, &refused) != SWB_ERR_NEEDS_PLAN) {
         const char* violation = engine->verify(options, engine->exportPlan().bytes()).violation;
         EXPECT_THAT(violation, testing::AnyOf(testing::IsNull(), HasSubstr("upperBound")));
       }

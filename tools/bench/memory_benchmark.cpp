@@ -50,7 +50,8 @@ void benchMemory(benchmark::State& state, const std::string& file) {
     const auto admitVpns = [&] {
       for (int i = 0; i < kVpns; ++i) {
         std::vector<swb_site> sites;
-        for (unsigned node = dice() % (nodes.size() / 4); sites.size() < 4; node += nodes.size() / 4)
+        for (unsigned node = static_cast<unsigned>(dice()) % (nodes.size() / 4); sites.size() < 4;
+             node += nodes.size() / 4)
           sites.push_back({sizeof(swb_site), nodes[node].getName().cStr(), 0.001, 0.001});
         const std::string name = fmt::format("vpn{}", i);
         engine.admit(swb_vpn{sizeof(swb_vpn), name.c_str(), sites.data(), sites.size(), 0});
