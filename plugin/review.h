@@ -43,7 +43,7 @@ bool readVpnSites(const Topology& topology, switchback::schema::PlannedVpn::Read
 bool walkPath(const Topology& topology, NodeId from, capnp::List<capnp::Text>::Reader names, Vec<ArcId>& path,
               Text& why);
 /// Whether `names` has each of the failures.
-bool listsAll(const Topology& topology, capnp::List<capnp::Text>::Reader names, std::span<const Failure> failures,
-              Text& why);
+bool listsAll(Memory& memory, const Topology& topology, capnp::List<capnp::Text>::Reader names,
+              std::span<const Failure> failures, Text& why);
 
 }  // namespace swb

@@ -108,7 +108,7 @@ class DesignReviewer {
       return violate(violation, "VPN ", name, ": a broadcast tree cannot be protected");
     tree.covered = claims || (terms_.design.protects && isSink(sample->connection));
     if (!checker_.check(tree, violation)) return false;
-    if (!listsAll(terms_.topology, in.getExposedTo(), tree.exposedTo, why))
+    if (!listsAll(memory_, terms_.topology, in.getExposedTo(), tree.exposedTo, why))
       return violate(violation, "VPN ", name, ": ", why);
     verdict.exposed += tree.covered && tree.exposedTo.empty() ? 0 : 1;
     return !in.getProtected() || tree.exposedTo.empty() ||

@@ -82,7 +82,7 @@ class HoseReviewer {
     for (unsigned i = 0; i < routing_.pairs.size() && violation.empty(); ++i) {
       const auto pair = in.getPairs()[i];
       const auto failures = checker_.exposureOf(routing_.pairs[i].from, routing_.pairs[i].to);
-      if (Text why; !listsAll(topology_, pair.getExposedTo(), failures, why))
+      if (Text why; !listsAll(memory_, topology_, pair.getExposedTo(), failures, why))
         violation.set("traffic from ", Quoted{viewOf(pair.getFrom())}, " to ", Quoted{viewOf(pair.getTo())}, ": ", why);
     }
   }

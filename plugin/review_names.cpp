@@ -48,13 +48,16 @@ bool walkPath(const Topology& topology, NodeId from, capnp::List<capnp::Text>::R
   return true;
 }
 
-bool listsAll(const Topology& topology, capnp::List<capnp::Text>::Reader names, std::span<const Failure> failures,
-              Text& why) {
+bool listsAll(Memory& memory, const Topology& topology, capnp::List<capnp::Text>::Reader names,
+              std::span<const Failure> failures, Text& why) {
+  // Each name is read once, as every visit counts against the message's limit.
+  Vec<std::string_view> listed(memory);
+  for (const auto name : names) listed.push_back(viewOf(name));
+  std::ranges::sort(listed);
   for (const Failure failure : failures) {
     const Text wanted = Text().add(FailureName{topology, failure});
-    bool listed = false;
-    for (unsigned i = 0; i < names.size() && !listed; ++i) listed = viewOf(names[i]) == wanted.view();
-    if (!listed) return violate(why, wanted, " drops it, but is not in exposedTo");
+    if (!std::ranges::binary_search(listed, wanted.view()))
+      return violate(why, wanted, " drops it, but is not in exposedTo");
   }
   return true;
 }

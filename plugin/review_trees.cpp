@@ -38,7 +38,8 @@ void reviewTrees(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader 
     VpnTree paths(memory);
     Text why;
     if (readVpnSites(terms.topology, vpn, kMaxSitesOnTree, sites, why) && readTrees(terms.topology, vpn, paths, why) &&
-        checker.check(sites, paths, why) && listsAll(terms.topology, vpn.getExposedTo(), checker.exposure(), why)) {
+        checker.check(sites, paths, why) &&
+        listsAll(memory, terms.topology, vpn.getExposedTo(), checker.exposure(), why)) {
       checker.count(sites, paths, 1);
       verdict.exposed += checker.exposure().empty() ? 0 : 1;
     } else if (violation.empty()) {

@@ -20,22 +20,7 @@ class RealFrr : public MockSite {
     const char* name = std::getenv("SWITCHBACK_IGP");
     return name != nullptr ? name : throw std::runtime_error("run this through tools/frr-test");
   }
-
-  static void setLink(const std::string& link, const char* state) {
-    ASSERT_EQ(runProgram({"/bin/ip", "-n", {link[0]}, "link", "set", link, state}).status, 0);
-  }
 };
-
-TEST_F(RealFrr, ThePlannerGoesRoundALinkThatIsDownAndReturns) {
-  startAll();
-  ASSERT_TRUE(becomes("x", "protected AB BC"));
-  setLink("BC", "down");
-  ASSERT_TRUE(becomes("x", "protected AC")) << log("A");
-  EXPECT_EQ(trace(), "AC");
-  setLink("BC", "up");
-  ASSERT_TRUE(becomes("x", "protected AB BC")) << log("A");
-  EXPECT_EQ(trace(), "ABC");
-}
 
 TEST_F(RealFrr, GivesTheLinksAndTheirReservableBandwidth) {
   writeNetworkWithoutLinks();
@@ -49,6 +34,15 @@ TEST_F(RealFrr, ItsDatabaseIsANetworkForTheCommand) {
   const Outcome ted = runProgram({"/usr/bin/python3", "tests/frr/ted.py"});
   const Outcome plan = runSwitchback({"protect", "-", "--mesh", "1M", "--node"}, ted.out);
   EXPECT_THAT(plan.out, HasSubstr("Carried 12 of 12 LSPs (12 Mbit/s): 12 protected")) << ted.err << plan.err;
+}
+
+// It comes last and leaves the link down: FRR 8.4's OSPF does not always list a link's TE data again after a flap.
+TEST_F(RealFrr, ThePlannerGoesRoundALinkThatIsDown) {
+  startAll();
+  ASSERT_TRUE(becomes("x", "protected AB BC"));
+  ASSERT_EQ(runProgram({"/bin/ip", "-n", "B", "link", "set", "BC", "down"}).status, 0);
+  ASSERT_TRUE(becomes("x", "protected AC")) << log("A");
+  EXPECT_EQ(trace(), "AC");
 }
 
 }  // namespace

@@ -35,7 +35,7 @@ def header_lines() -> Iterator[str]:
 def schema_lines(name: str) -> Iterator[str]:
     scope: list[str] = []
     for line in output_of("capnp", "compile", "-ocapnp", PLUGIN / "schema" / name).splitlines():
-        line = line.split("#")[0].strip()
+        line = re.sub(r'import "[^"]*"', "Core", line.split("#")[0]).strip()
         if line == "}":
             scope.pop()
         elif line:

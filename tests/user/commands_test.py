@@ -1,6 +1,7 @@
 """Progress, Ctrl-C, compare, and the shells' completion."""
 
 import json
+import re
 import signal
 import subprocess
 
@@ -9,10 +10,12 @@ from desk import Desk, random_network
 
 class LongWork(Desk):
     def interrupted(self, arguments):
-        """Sends Ctrl-C at the first sign of progress, and returns the result, which must be valid."""
+        """Sends Ctrl-C once the search is past its first plan, and returns the result, which must be valid."""
         with subprocess.Popen(["switchback", *arguments.split(), "--json", "--progress"], cwd=self.folder, env=self.env,
                               text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as work:
-            self.assertRegex(work.stderr.readline(), r": \d+%, \d+ s$")
+            while re.search(r": [0-4]%", line := work.stderr.readline()):
+                pass
+            self.assertRegex(line, r": \d+%, \d+ s$")
             work.send_signal(signal.SIGINT)
             out, err = work.communicate()
         self.assertEqual(work.returncode, 0, err)

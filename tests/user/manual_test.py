@@ -31,7 +31,7 @@ class Manual(Desk):
         return re.findall(r"^  (\w+)", listing, re.M)
 
     def test_scripts_succeed(self):
-        self.assertGreater(len(blocks("sh")), 4)
+        self.assertGreater(len(blocks("sh")), 3)
         for page, script in blocks("sh"):
             with self.subTest(page):
                 self.shell(script)

@@ -79,6 +79,8 @@ class Report(Desk):
                     fail = "" if failure == "none" else f"--fail '{failure}'"
                     trace = self.json_of(f"lab net.json {options} --trace {name} {fail}")
                     sent = [hop for hop in trace["hops"] if hop.get("link")]
+                    # The kernel still has a carrier, and sends into the dead direction.
+                    sent = [hop for hop in sent if failure != f"link:{hop['link']} from {hop['router']}"]
                     for hop in sent:
                         loads[hop["link"], hop["router"]] += bandwidth
                     self.choose(failure=failure, show=name)
