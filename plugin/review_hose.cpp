@@ -79,8 +79,9 @@ class HoseReviewer {
   }
 
   void checkExposure(schema::HoseRouting::Reader in, Text& violation) const {
+    const auto pairs = in.getPairs();
     for (unsigned i = 0; i < routing_.pairs.size() && violation.empty(); ++i) {
-      const auto pair = in.getPairs()[i];
+      const auto pair = pairs[i];
       const auto failures = checker_.exposureOf(routing_.pairs[i].from, routing_.pairs[i].to);
       if (Text why; !listsAll(memory_, topology_, pair.getExposedTo(), failures, why))
         violation.set("traffic from ", Quoted{viewOf(pair.getFrom())}, " to ", Quoted{viewOf(pair.getTo())}, ": ", why);

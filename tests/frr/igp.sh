@@ -1,7 +1,8 @@
 #!/bin/bash
 # Usage: igp.sh FRR_ROOT ospf|isis PROGRAM [ARG...]
 # Runs the program beside four FRR routers in a full mesh, with the addresses of tests/tools/daemon/mock_site.cpp.
-# It must be the first process of new mount, network and PID namespaces, so that all ends with it.
+# It must be the first process of new mount, network and PID namespaces, so that all ends with it. It exits with 75
+# if FRR never lists every link.
 set -euo pipefail
 (($$ == 1))
 frr=$1
@@ -50,15 +51,15 @@ for router in "${routers[@]}"; do
   for daemon in zebra "${SWITCHBACK_IGP}d"; do
     ip netns exec "$router" "$daemon" -d -N "$router" -u root -g root -P 0 -f "$folder/$daemon.conf" 2>>/run/frr/log ||
       { cat /run/frr/log >&2 && exit 1; }
+    sleep 1
   done
 done
 
 until (($(python3 tests/frr/ted.py 2>/dev/null | grep -c '"remote-vertex-id"') == 12)); do
-  if ((SECONDS > 120)); then
+  if ((SECONDS > 70)); then
     echo "FRR has not learnt all links:" >&2
     cat /run/frr/log >&2
-    python3 tests/frr/ted.py >&2
-    exit 1
+    exit 75
   fi
   sleep 1
 done

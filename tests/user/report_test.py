@@ -79,10 +79,12 @@ class Report(Desk):
                     fail = "" if failure == "none" else f"--fail '{failure}'"
                     trace = self.json_of(f"lab net.json {options} --trace {name} {fail}")
                     sent = [hop for hop in trace["hops"] if hop.get("link")]
-                    # The kernel still has a carrier, and sends into the dead direction.
-                    sent = [hop for hop in sent if failure != f"link:{hop['link']} from {hop['router']}"]
                     for hop in sent:
-                        loads[hop["link"], hop["router"]] += bandwidth
+                        if failure != f"link:{hop['link']} from {hop['router']}":
+                            loads[hop["link"], hop["router"]] += bandwidth
+                    # A kernel that has its carrier sends to a dead next hop, where the page shows the drop.
+                    if not trace["delivered"] and trace["hops"][-1].get("link"):
+                        sent.pop()
                     self.choose(failure=failure, show=name)
                     shown = self.rows(".way")
                     where = f"{options}, {failure}, {name}"

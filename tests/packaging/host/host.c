@@ -3,12 +3,14 @@
 #include <switchback/switchback.h>
 
 int main(void) {
-  const swb_node nodes[] = {{.size = sizeof(swb_node), .name = "A"}, {.name = "B"}, {.name = "C"}};
+  const swb_node nodes[] = {{.size = sizeof(swb_node), .name = "A"},
+                            {.size = sizeof(swb_node), .name = "B"},
+                            {.size = sizeof(swb_node), .name = "C"}};
   const swb_link links[] = {{.size = sizeof(swb_link), .name = "AB", .a = "A", .b = "B", .capacity = 100},
-                            {.name = "BC", .a = "B", .b = "C", .capacity = 100},
-                            {.name = "CA", .a = "C", .b = "A", .capacity = 100}};
+                            {.size = sizeof(swb_link), .name = "BC", .a = "B", .b = "C", .capacity = 100},
+                            {.size = sizeof(swb_link), .name = "CA", .a = "C", .b = "A", .capacity = 100}};
   const swb_lsp lsps[] = {{.size = sizeof(swb_lsp), .name = "x", .from = "A", .to = "B", .bandwidth = 60},
-                          {.name = "y", .from = "A", .to = "B", .bandwidth = 60}};
+                          {.size = sizeof(swb_lsp), .name = "y", .from = "A", .to = "B", .bandwidth = 60}};
   const swb_changes changes = {.size = sizeof(changes),
                                .nodes = nodes,
                                .node_count = 3,
