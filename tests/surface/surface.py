@@ -32,14 +32,14 @@ def header_lines() -> Iterator[str]:
         yield f"switchback.hpp {method}"
 
 
-def schema_lines(name: str) -> Iterator[str]:
+def schema_lines(path: Path) -> Iterator[str]:
     scope: list[str] = []
-    for line in output_of("capnp", "compile", "-ocapnp", PLUGIN / "schema" / name).splitlines():
+    for line in output_of("capnp", "compile", "-ocapnp", "-I", PLUGIN / "schema", path).splitlines():
         line = re.sub(r'import "[^"]*"', "Core", line.split("#")[0]).strip()
         if line == "}":
             scope.pop()
         elif line:
-            yield f"{name} {'.'.join(scope)}: {line.rstrip(' {;')}"
+            yield f"{path.name} {'.'.join(scope)}: {line.rstrip(' {;')}"
             scope += [line.split()[1]] if line.endswith("{") else []
 
 
@@ -54,7 +54,9 @@ def command_lines(program: Path, *words: str) -> Iterator[str]:
 
 
 def surface_of(build: Path) -> list[str]:
-    return [*header_lines(), *schema_lines("switchback.capnp"), *schema_lines("switchbackd.capnp"),
+    # The private ones describe what is stored, and the daemon's configuration.
+    schemas = [*sorted(PLUGIN.glob("schema/*.capnp")), PLUGIN.parent / "tools/daemon/files.capnp"]
+    return [*header_lines(), *(line for path in schemas for line in schema_lines(path)),
             *command_lines(build / "bin/switchback"), *command_lines(build / "bin/switchbackd")]
 
 

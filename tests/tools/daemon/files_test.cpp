@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "tests/support/shared_files.h"
 #include "tests/tools/daemon/mock_site.h"
 #include "tests/tools/networks.h"
 #include "tools/daemon/dry_run.h"
@@ -83,6 +84,34 @@ TEST_F(DaemonFiles, ADryRunSaysWhatToChangeAndChangesNothing) {
   EXPECT_THAT(dryRun(good), HasSubstr("modprobe"));
   EXPECT_FALSE(std::filesystem::exists(stateOf("A")) || std::filesystem::exists(socketOf("A")));
   EXPECT_EQ(routesIn("A"), 0);
+}
+
+std::filesystem::path storedStates() { return sourceDir() / "tests/tools/daemon/states"; }
+
+// Run it once for each new format. Its samples are never replaced.
+TEST_F(DaemonFiles, DISABLED_WriteSamples) {
+  startAll();
+  ASSERT_EQ(admit("kept", "A", "D", 7, "172.16.1.0/24")->getState(), schema::Protection::PROTECTED);
+  const auto folder = storedStates() / std::to_string(daemon::StateFile::kVersion);
+  ASSERT_TRUE(create_directories(folder));
+  for (const std::string& router : kSiteRouters) copy(stateOf(router), folder / router);
+}
+
+TEST_F(DaemonFiles, TheStateOfEveryReleasedFormatOpensWhole) {
+  for (uint32_t version = 1; version <= daemon::StateFile::kVersion; ++version) {
+    daemons.clear();
+    for (const std::string& router : kSiteRouters) {
+      std::filesystem::remove_all(stateOf(router));
+      copy(storedStates() / std::to_string(version) / router, stateOf(router));
+    }
+    // B forwards x before it has heard from a planner.
+    start("B");
+    EXPECT_TRUE(soon([&] { return routesIn("B") != 0; }));
+    for (const char* router : {"C", "D", "A"}) start(router);
+    EXPECT_TRUE(becomes("kept", "protected AD"));
+    EXPECT_TRUE(becomes("x", "protected AB BC"));
+    EXPECT_EQ(trace(1), "AD");
+  }
 }
 
 TEST(DaemonCommand, ChecksTheExampleAndRefusesBadUsage) {
