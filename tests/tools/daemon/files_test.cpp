@@ -110,7 +110,7 @@ TEST_F(DaemonFiles, TheStateOfEveryReleasedFormatOpensWhole) {
     for (const char* router : {"C", "D", "A"}) start(router);
     EXPECT_TRUE(becomes("kept", "protected AD"));
     EXPECT_TRUE(becomes("x", "protected AB BC"));
-    EXPECT_EQ(trace(1), "AD");
+    EXPECT_EQ(trace(1), "AD!");  // it arrives, but D has no customers
   }
 }
 
