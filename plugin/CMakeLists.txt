@@ -36,10 +36,10 @@ add_library(swb_plugin OBJECT
   known_fields.cpp
   loads_out.cpp
   message.cpp
-  messages_in.cpp
   names_out.cpp
   network_out.cpp
   notifier.cpp
+  options_in.cpp
   plan_out.cpp
   prices_out.cpp
   repairer.cpp
@@ -60,8 +60,10 @@ add_library(swb_plugin OBJECT
   status_out.cpp
   steering.cpp
   structs.cpp
+  table_in.cpp
   table_out.cpp
   thread_crew.cpp
+  update_in.cpp
   vpn_out.cpp)
 switchback_expose_folder(swb_plugin plugin)
 target_include_directories(swb_plugin SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated/private)

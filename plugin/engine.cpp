@@ -1,7 +1,6 @@
 #include "plugin/engine.h"
 
 #include "plugin/errors.h"
-#include "plugin/messages_in.h"
 #include "plugin/messages_out.h"
 #include "plugin/network_out.h"
 #include "plugin/review.h"
@@ -52,6 +51,19 @@ LabelBlock Engine::grantedLabels() const {
 
 bool Engine::topologyChanged() const {
   return nextHopsChanged_ || plannedFrom_ != backlog_.topology() || plannedDown_ != backlog_.down();
+}
+
+bool Engine::doubtsPlan(Text& why) const {
+  if (loadsTables_) {
+    why.set("a table from another engine has replaced the plan");
+  } else if (topologyChanged()) {
+    why.set("a change to the topology awaits a plan");
+  } else if (installer_ && self_ == NodeId::none) {
+    why.set("this router, ", Quoted{router_}, ", is not in the topology");
+  } else {
+    return false;
+  }
+  return true;
 }
 
 void Engine::getCounters(swb_counters& counters) {

@@ -70,6 +70,8 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   void checkPlansAllowed() const;
   [[nodiscard]] LabelBlock grantedLabels() const;
   [[nodiscard]] bool topologyChanged() const;
+  /// Whether the installed plan promises nothing, whatever the kernel holds. If so, it sets `why`.
+  bool doubtsPlan(Text& why) const;
   /// The topology as described, less what is down and what this router cannot reach.
   SharedTopology usableTopology() { return usableTopology(backlog_.topology(), backlog_.down()); }
   SharedTopology usableTopology(const SharedTopology& described, const DownHops& down);
@@ -79,6 +81,8 @@ class Engine final : private FollowerOf<Lsp>, private FollowerOf<PlacedTree> {
   bool finishJob(Owned<Job> job, swb_event& event);
   void adopt(Job& job);
   bool takeEvent(swb_event& event);
+  /// Before `plan` replaces the installed one. `self` is this router in it, or none, and then `plan` may be null.
+  void wantEntries(const Plan* plan, NodeId self);
   /// Sends what is wanted, unless the host installs in stages.
   void sync();
   /// Makes the descriptor readable for what a call has left to swb_next_event, now or later.

@@ -2,7 +2,6 @@
 #include "plugin/engine.h"
 #include "plugin/errors.h"
 #include "plugin/messages_in.h"
-#include "plugin/messages_out.h"
 #include "plugin/status_out.h"
 #include "rsvp-te/model/limits.h"
 
@@ -29,11 +28,15 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
   }
   checkNumber(place, "bandwidth", nextHop.bandwidth, kMaxRate);
 
-  const bool wasBound = installer().isBound(link, neighbor);
+  const auto wasBound = installer().boundNextHop(link, neighbor);
+  const shim::Adjacency before = wasBound ? installer_->fib().adjacency(*wasBound) : shim::Adjacency{};
   installer_->bind(link, neighbor, {nextHop.ifindex, nextHop.ifindex == 0 ? shim::Ipv4{} : address});
+  // The speaker needs the id that binding gives. Binding a known next hop allocates nothing.
+  Undo rebind([&] { installer_->bind(link, neighbor, before); });
   if (signaller_) signaller_->setHop(nextHop);
+  rebind.dismiss();
   announceWork();
-  if (wasBound != (nextHop.ifindex != 0) && backlog_.topology()->findLink(link) != LinkId::none) {
+  if (wasBound.has_value() != (nextHop.ifindex != 0) && backlog_.topology()->findLink(link) != LinkId::none) {
     nextHopsChanged_ = true;
     overtakeJob();
   }
@@ -41,17 +44,28 @@ void Engine::setNextHop(const swb_next_hop& nextHop) {
 
 void Engine::loadTable(MessageIn& table) {
   const auto root = table.getRoot<switchback::schema::RouterTable>();
-  Vec<Installer::Change> entries = readTable(memory_, root, router_, grantedLabels(), installer());
+  Undo forget([&own = installer()] { own.forgetUnwantedHops(); });
+  Vec<Installer::Change> entries = readTable(memory_, root, router_, grantedLabels(), *installer_);
   Owned<SignalTable> signals = signaller_ ? readSignals(memory_, root, grantedLabels(), entries) : nullptr;
   if (!signaller_ && root.getTunnels().size() + root.getGrants().size() != 0) {
     throw InputError("the table is for a router that speaks RSVP");
   }
   installer_->want(std::move(entries));
+  forget.dismiss();
   if (signaller_) signaller_->want(std::move(signals));
   loadsTables_ = true;
   overtakeJob();
   planAwaited_ = false;
   sync();
+}
+
+// A misspelt name, or a plan before the first update, must not cost the routes of an earlier run.
+void Engine::wantEntries(const Plan* plan, NodeId self) {
+  if (self != NodeId::none) {
+    installer_->want(*plan, self);
+  } else if (self_ != NodeId::none) {
+    installer_->want(Vec<Installer::Change>(memory_));
+  }
 }
 
 void Engine::sync() {

@@ -72,19 +72,14 @@ void Engine::describe(const Lsp& lsp, swb_lsp_status& status) {
   }
   describeCarried(lsp, status);
   status.state = SWB_UNCONFIRMED;
-  if (topologyChanged()) {
-    text_.set("a change to the topology awaits a plan");
-  } else if (installer_ && self_ == NodeId::none) {
-    text_.set("this router, ", Quoted{router_}, ", is not in the topology");
-  } else if (!installer_ || installer_->confirms(*plan_, self_, lsp, text_)) {
-    status.state = lsp.outcome.exposedTo.empty() ? SWB_PROTECTED : SWB_EXPOSED;
-    for (const Failure failure : lsp.outcome.exposedTo) {
-      text_.add(text_.empty() ? "exposed to " : ", ", FailureName{plan_->topology(), failure});
-    }
-    if (status.state == SWB_PROTECTED && status.bandwidth < lsp.request.mbps()) {
-      status.state = SWB_PARTIAL;
-      text_.set("it may send ", status.bandwidth, " of its ", lsp.request.mbps(), " Mbit/s");
-    }
+  if (doubtsPlan(text_) || (installer_ && !installer_->confirms(*plan_, self_, lsp, text_))) return;
+  status.state = lsp.outcome.exposedTo.empty() ? SWB_PROTECTED : SWB_EXPOSED;
+  for (const Failure failure : lsp.outcome.exposedTo) {
+    text_.add(text_.empty() ? "exposed to " : ", ", FailureName{plan_->topology(), failure});
+  }
+  if (status.state == SWB_PROTECTED && status.bandwidth < lsp.request.mbps()) {
+    status.state = SWB_PARTIAL;
+    text_.set("it may send ", status.bandwidth, " of its ", lsp.request.mbps(), " Mbit/s");
   }
 }
 

@@ -102,8 +102,7 @@ void Engine::adopt(Job& job) {
   }
   DownHops down = backlog_.down();
   const NodeId self = job.plan->topology().findNode(router_);
-  // A misspelt name, or a plan before the first update, must not cost the routes of an earlier run.
-  if (self != NodeId::none || self_ != NodeId::none) installer_->want(*job.plan, self);
+  wantEntries(job.plan.get(), self);
   index_.reset();
   plan_ = std::move(job.plan);
   self_ = self;

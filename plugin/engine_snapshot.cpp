@@ -24,14 +24,12 @@ void Engine::restore(const void* snapshot, std::size_t bytes) {
     }
   }
   try {
-    if (installer_ && state.plan) installer_->want(*state.plan, self);
-    if (installer_ && !state.plan && plan_) installer_->want(Vec<Installer::Change>(memory_));
+    wantEntries(state.plan.get(), self);
   } catch (const InternalError& error) {
     throw StatusError(SWB_ERR_STATE, "cannot install the snapshot: ", error.what());
   }
 
   // Nothing can fail from here on.
-  const bool wants = state.plan || plan_;
   overtakeJob();
   planAwaited_ = false;
   backlog_.replace(std::move(state.backlog));
@@ -44,7 +42,7 @@ void Engine::restore(const void* snapshot, std::size_t bytes) {
   nextHopsChanged_ = state.nextHopsChanged;
   dropped_.clear();
   weakenedVpns_.clear();
-  if (wants) sync();
+  sync();
 }
 
 }  // namespace swb

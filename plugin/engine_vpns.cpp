@@ -73,13 +73,8 @@ void Engine::describe(const Vpn& vpn, swb_vpn_status& status) {
     return;
   }
   status.state = SWB_UNCONFIRMED;
-  if (topologyChanged()) {
-    text_.set("a change to the topology awaits a plan");
-  } else if (installer_ && self_ == NodeId::none) {
-    text_.set("this router, ", Quoted{router_}, ", is not in the topology");
-  } else if (!installer_ || installer_->confirmsAll(topology, text_)) {
-    status.state = plan_->describeExposure(vpn, text_) ? SWB_EXPOSED : SWB_PROTECTED;
-  }
+  if (doubtsPlan(text_) || (installer_ && !installer_->confirmsAll(topology, text_))) return;
+  status.state = plan_->describeExposure(vpn, text_) ? SWB_EXPOSED : SWB_PROTECTED;
 }
 
 }  // namespace swb

@@ -122,19 +122,16 @@ void Installer::want(Vec<Change> table) {
   kernel_.sharing.reserve(fresh + spareEntries_);
   changes_ = std::move(table);
   wanting_ = replaced_ = true;
-  ownPlan_ = false;
 }
 
 void Installer::want(const Plan& plan, NodeId router) {
   Vec<Change> table(memory_);
-  if (router != NodeId::none) {
-    const Table own(memory_, plan, router, RouterIndex(memory_, plan, router).at(router));
-    for (const TableRow& row : own.rows) table.push_back(changeOf(plan, row));
-  }
+  for (const Table own(memory_, plan, router, RouterIndex(memory_, plan, router).at(router));
+       const TableRow& row : own.rows)
+    table.push_back(changeOf(plan, row));
   if (switchesUpstream(plan.options().scheme)) steering_.reserve(spareEntries_ / kSpareEntriesPerLsp);
   std::sort(table.begin(), table.end());
   want(std::move(table));
-  ownPlan_ = true;
 }
 
 template <class Item>
@@ -162,6 +159,11 @@ void Installer::follow(const Plan& plan, NodeId router) noexcept {
   }
   for (Change& change : prepared_) changes_.emplace_back(std::move(change)).order = order_++;
   prepared_.clear();
+}
+
+void Installer::forgetUnwantedHops() noexcept {
+  for (const Change& change : changes_) Steering::spare(change.watches);
+  steering_.forgetUnwatched();
 }
 
 void Installer::keepLatestChanges() {

@@ -54,6 +54,9 @@ class Installer {
   /// After prepare, and after the plan's labels have changed.
   void follow(const Plan& plan, NodeId router) noexcept;
 
+  /// Reading a table makes known the hops that it watches. If it is then refused, this takes them back.
+  void forgetUnwantedHops() noexcept;
+
   /// Sends the changes of each stage up to `stage`. Returns 0, or the errno that kept the kernel's table from being
   /// read.
   int advance(std::uint32_t stage) noexcept;
@@ -136,9 +139,8 @@ class Installer {
   bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;
   bool restoring_ = false;  // what the latest dump found missing may still be on its way
-  bool ownPlan_ = false;
-  bool replaced_ = false;  // a whole table is on its way in
-  bool finished_ = false;  // the latest stage was the last
+  bool replaced_ = false;   // a whole table is on its way in
+  bool finished_ = false;   // the latest stage was the last
 };
 
 }  // namespace swb

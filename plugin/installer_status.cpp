@@ -103,7 +103,7 @@ bool Installer::confirmsAll(const Topology& topology, Text& why) const {
   const shim::Counts counts = fib_.counts();
   if (counts.failed != 0) {
     why.set("some of this router's entries have failed");
-  } else if (!ownPlan_ || !changes_.empty() || counts.pending != 0) {
+  } else if (!changes_.empty() || counts.pending != 0) {
     why.set("some of this router's entries are not yet in the kernel");
   }
   for (const shim::NextHopId id : repairer_.nextHops().ids()) {

@@ -16,7 +16,8 @@ struct swb_message {
 
 namespace swb {
 
-/// Checks the buffer, and limits the reading to a small multiple of its size.
+/// Checks the buffer, and limits the reading to eight times its size. Each call of a getter for a list, text or struct
+/// counts all of it again, so call none repeatedly from a loop.
 class MessageIn : public capnp::FlatArrayMessageReader {
  public:
   MessageIn(const void* data, std::size_t bytes);

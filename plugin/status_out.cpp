@@ -15,23 +15,27 @@ void forEachListedHop(const Repairer& repairer, const Visit& visit) {
   }
 }
 
-template <class Visit>
-void forEachFault(const Installer& installer, const Visit& visit) {
-  if (!installer.mayHaveFaults()) return;
-  Text cause;
-  std::size_t cursor = 0;
-  while (const std::optional<shim::Key> key = installer.fib().nextKey(cursor)) {
-    if (installer.describeFault(*key, cause)) visit(*key, cause.view());
-  }
-}
+struct EntryFault {
+  shim::Key key;
+  std::string_view tunnel;  // empty for an entry of the table
+  String cause;
+};
 
-template <class Visit>
-void forEachDoubt(const Signaller* signaller, const Visit& visit) {
-  if (signaller == nullptr) return;
+Vec<EntryFault> findFaults(Memory& memory, const Installer& installer, const Signaller* signaller) {
+  Vec<EntryFault> faults(memory);
   Text cause;
-  for (const rsvp::Tunnel& tunnel : signaller->tunnels()) {
-    if (signaller->describeDoubt(tunnel, cause.set())) visit(tunnel, cause.view());
+  if (installer.mayHaveFaults()) {
+    std::size_t cursor = 0;
+    while (const std::optional<shim::Key> key = installer.fib().nextKey(cursor)) {
+      if (installer.describeFault(*key, cause)) faults.push_back({*key, {}, String(cause.view(), memory)});
+    }
   }
+  if (signaller == nullptr) return faults;
+  for (const rsvp::Tunnel& tunnel : signaller->tunnels()) {
+    if (signaller->describeDoubt(tunnel, cause.set()))
+      faults.push_back({swb::keyOf(tunnel.bindingLabel), tunnel.name, String(cause.view(), memory)});
+  }
+  return faults;
 }
 
 RouterStatus::State stateOf(const HopState& state) {
@@ -46,27 +50,23 @@ Owned<swb_message> writeStatus(Memory& memory, const Installer& installer, const
   Text prefix;
   Size size;
   unsigned hopCount = 0;
-  unsigned faultCount = 0;
   forEachListedHop(repairer, [&](shim::NextHopId, const Repairer::NextHop& hop) {
     size.addText(hop.link);
     size.addText(hop.neighbor);
     ++hopCount;
   });
-  forEachFault(installer, [&](shim::Key key, std::string_view cause) {
-    if (!key.isLabel()) size.addText(prefix.set(KeyName{key}).view());
-    size.addText(cause);
-    ++faultCount;
-  });
-  forEachDoubt(signaller, [&](const rsvp::Tunnel& tunnel, std::string_view cause) {
-    size.addText(tunnel.name);
-    size.addText(cause);
-    ++faultCount;
-  });
+  Pool scratch(memory);
+  const Vec<EntryFault> faults = findFaults(scratch, installer, signaller);
+  for (const EntryFault& fault : faults) {
+    if (!fault.key.isLabel()) size.addText(prefix.set(KeyName{fault.key}).view());
+    if (!fault.tunnel.empty()) size.addText(fault.tunnel);
+    size.addText(fault.cause);
+  }
   const std::string_view doubt = installer.doubt();
   size.addText(doubt);
   size.addStructs<RouterStatus>(1);
   size.addStructs<RouterStatus::NextHop>(hopCount);
-  size.addStructs<RouterStatus::Failure>(faultCount);
+  size.addStructs<RouterStatus::Failure>(faults.size());
 
   MessageOut message(memory, size);
   auto status = message.root<RouterStatus>();
@@ -80,21 +80,14 @@ Owned<swb_message> writeStatus(Memory& memory, const Installer& installer, const
     out.setReported(hop.state.reported);
     out.setUnresolved(repairer.isUnresolved(id));
   });
-  auto failures = status.initFailures(std::exchange(faultCount, 0));
-  forEachFault(installer, [&](shim::Key key, std::string_view cause) {
-    auto out = failures[faultCount++];
-    if (key.isLabel()) {
-      out.setInLabel(raw(key.label()));
+  storeEach(faults, status.initFailures(count(faults.size())), [&](const EntryFault& fault, auto out) {
+    if (fault.key.isLabel()) {
+      out.setInLabel(raw(fault.key.label()));
     } else {
-      out.setPrefix(textOf(prefix.set(KeyName{key}).view()));
+      out.setPrefix(textOf(prefix.set(KeyName{fault.key}).view()));
     }
-    out.setCause(textOf(cause));
-  });
-  forEachDoubt(signaller, [&](const rsvp::Tunnel& tunnel, std::string_view cause) {
-    auto out = failures[faultCount++];
-    out.setInLabel(raw(tunnel.bindingLabel));
-    out.setLsp(textOf(tunnel.name));
-    out.setCause(textOf(cause));
+    if (!fault.tunnel.empty()) out.setLsp(textOf(fault.tunnel));
+    out.setCause(textOf(fault.cause));
   });
   return message.finish();
 }

@@ -118,6 +118,11 @@ void Steering::steer() {
   if (moved) fib_.finishHurry();
 }
 
+void Steering::spare(const Draft& draft) {
+  if (draft.empty()) return;
+  for (const Watch& watch : draft.mapped().watches) watch.hop->watched = true;
+}
+
 void Steering::forgetUnwatched() {
   for (const auto& [key, steered] : routes_) {
     for (const Watch& watch : steered.watches) watch.hop->watched = true;

@@ -13,7 +13,7 @@ namespace swb {
 class Steering {
  public:
   struct Hop : HopState {
-    bool watched = false;  // only within forgetUnwatched
+    bool watched = false;  // only from spare to the end of forgetUnwatched
   };
   struct Watch {
     Hop* hop;
@@ -63,7 +63,9 @@ class Steering {
       return watchesALoss(steered) || (watch->backup && leadsNowhere(watch->backup->nextHop));
     });
   }
-  /// No draft may be outstanding.
+  /// Keeps the hops of a draft through the next forgetUnwatched.
+  static void spare(const Draft& draft);
+  /// A draft that is still to be set must have been spared.
   void forgetUnwatched();
 
   template <class Visit>

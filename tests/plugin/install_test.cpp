@@ -143,6 +143,37 @@ TEST_F(Install, ARestartWithOneLspFewerRemovesItsRoutesAndNobodyElses) {
   EXPECT_EQ(exitOf(binding()), "AB");
 }
 
+TEST_F(Install, ASnapshotWithoutThisRouterLeavesAnEarlierRunsRoutes) {
+  Rig other;
+  const switchback::Message empty = other.start().exportSnapshot();
+  other.engine->update(other.network({"BC"}));
+  other.engine->plan();
+  const switchback::Message stray = other.engine->exportSnapshot();
+  startAndPlan();
+  const std::size_t routes = kernel.routeCount();
+
+  startAsA({"AB", "AC", "AD"}).restore(stray.bytes());
+  EXPECT_EQ(kernel.routeCount(), routes);
+  engine->restore(empty.bytes());
+  EXPECT_EQ(kernel.routeCount(), routes);
+  for (const switchback::Bytes snapshot : {stray.bytes(), empty.bytes()}) {
+    plan();
+    engine->restore(snapshot);
+    EXPECT_EQ(kernel.routeCount(), 0U);
+  }
+}
+
+TEST_F(Install, APlanThatATableHasReplacedProtectsNothing) {
+  startAsA({"AB"}).update(network({"AB", "BC", "BD", "DC"}, {lsp("far", "BC", 1)}));
+  engine->plan();
+  ASSERT_EQ(engine->lsp("far").state, SWB_PROTECTED);
+  Rig planner;
+  planner.start().update(network({"AB"}));
+  planner.engine->plan();
+  engine->loadTable(planner.engine->exportTable("A").bytes());
+  EXPECT_EQ(engine->lsp("far").state, SWB_UNCONFIRMED);
+}
+
 TEST_F(Install, StagesMakeThenSwitchThenBreak) {
   config.flags |= SWB_CONFIG_STAGED_INSTALL;
   startAndPlan();
@@ -218,6 +249,27 @@ TEST_F(Install, NextHopsThatComeAndGoDoNotUseUpTheLimit) {
   EXPECT_EQ(exitOf(binding()), "AC");
 }
 
+TEST_F(Install, ANextHopThatRsvpHasNoMemoryForIsNotBound) {
+  auto rsvp = make<swb_rsvp_config>();
+  rsvp.router_id[0] = 10;
+  rsvp.first_label = 2000;
+  rsvp.label_count = config.label_count = 100;
+  rsvp.send = [](void*, const swb_packet*) {};
+  config.first_label = 1000;
+  config.rsvp = &rsvp;
+  kernel.addDevice();
+  const swb_next_hop hop{sizeof hop, "AB", "B", 2, {192, 0, 2, 2}, {192, 0, 2, 1}, 0};
+  swb_status status = SWB_ERR_MEMORY;
+  for (std::size_t budget = 0; status == SWB_ERR_MEMORY; ++budget) {
+    const std::size_t withoutHops = startAsA({}).exportRouterStatus().bytes().size();
+    allowed = budget;
+    status = swb_set_next_hop(handle(), &hop);
+    allowed = SIZE_MAX;
+    EXPECT_EQ(engine->exportRouterStatus().bytes().size() > withoutHops, status == SWB_OK) << budget;
+  }
+  EXPECT_EQ(status, SWB_OK);
+}
+
 using HeadEnd = Install;
 
 TEST_F(HeadEnd, SwitchesWhileAnyHopOfThePrimaryIsDown) {
@@ -236,6 +288,33 @@ TEST_F(HeadEnd, SwitchesWhileAnyHopOfThePrimaryIsDown) {
   EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
   EXPECT_EQ(swb_repair(handle(), "CD", "C"), SWB_ERR_NOT_FOUND);
   EXPECT_EQ(swb_repair(handle(), "ED", nullptr), SWB_ERR_NOT_FOUND);
+}
+
+TEST_F(HeadEnd, ARefusedTableLeavesNoWatchAndTakesNone) {
+  const auto load = [&](const char* watched, bool valid) {
+    capnp::MallocMessageBuilder message;
+    auto table = message.initRoot<switchback::schema::RouterTable>();
+    table.setRouter("A");
+    auto entry = table.initEntries(valid ? 1 : 2)[0];
+    entry.setInLabel(100);
+    const auto leaveBy = [](auto action, const char* link) {
+      action.setLink(link);
+      action.setNeighbor(link + 1);
+    };
+    leaveBy(entry.initPrimary(), "AB");
+    leaveBy(entry.initWatches(1)[0], watched);
+    leaveBy(entry.getWatches()[0].initBackup(), "AE");
+    const auto words = capnp::messageToFlatArray(message);
+    return swb_load_table(handle(), words.begin(), words.asBytes().size());
+  };
+  config.flags |= SWB_CONFIG_STAGED_INSTALL;
+  startAsA({"AB", "AE"});
+  ASSERT_EQ(load("BC", true), SWB_OK);
+  ASSERT_EQ(load("BD", false), SWB_ERR_INVALID);
+  EXPECT_EQ(swb_repair(handle(), "BD", nullptr), SWB_ERR_NOT_FOUND);
+  engine->install(SWB_STAGE_BREAK);
+  engine->repair("BC");
+  EXPECT_EQ(exitOf(100), "AE");
 }
 
 TEST_F(HeadEnd, TheFirstHopThatIsDownDecides) {

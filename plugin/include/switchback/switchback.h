@@ -7,7 +7,8 @@
  * Strings are UTF-8 and are copied before a call returns. Strings that the engine returns last until the next call on
  * it. Rates are Mbit/s.
  * A "message" is a struct of switchback.capnp in Cap'n Proto's standard unpacked framing, aligned to 8 bytes.
- * A flag or field that this version of the library does not have is refused, never ignored.
+ * A flag or field that this version of the library does not have is refused, never ignored, except in a Plan
+ * message that is to be replayed.
  */
 #ifndef SWITCHBACK_SWITCHBACK_H
 #define SWITCHBACK_SWITCHBACK_H
@@ -83,8 +84,7 @@ typedef struct swb_config {
 
   /* Both or neither; they replace the netlink socket. Each moves one datagram without blocking, and returns its
    * length or a negated errno (-EAGAIN when there is nothing to receive, -ENOBUFS after a loss). Pass on only what
-   * comes from the kernel. swb_fd cannot see the host's sockets: call
-   * swb_next_event when one is readable. */
+   * comes from the kernel. swb_fd cannot see the host's sockets: call swb_next_event when one is readable. */
   ptrdiff_t (*netlink_send)(void* context, const void* data, size_t bytes);
   ptrdiff_t (*netlink_receive)(void* context, void* buffer, size_t capacity);
   /* With those two and SWB_CONFIG_WATCH_KERNEL: as netlink_receive, from a second socket that has joined the groups
@@ -411,6 +411,7 @@ typedef struct swb_lsp_status {
 } swb_lsp_status;
 
 /* Adds an LSP to the installed plan, or resizes or otherwise changes the one with its name, moving no other.
+ * SWB_ERR_NEEDS_PLAN: there is no plan, or a change to the topology or the LSPs awaits one.
  * A rejection is SWB_OK with SWB_REJECTED, and leaves everything as it was. */
 SWB_API swb_status swb_admit_lsp(swb_engine* engine, const swb_lsp* lsp, swb_lsp_status* status);
 SWB_API swb_status swb_remove_lsp(swb_engine* engine, const char* name);
@@ -514,7 +515,8 @@ SWB_API swb_status swb_set_next_hop(swb_engine* engine, const swb_next_hop* next
 
 /* Makes a RouterTable message from another engine this router's wanted table. Set its next hops first.
  * Labels depend on the history of the engine that plans, so all routers must take their tables from the same one.
- * From then on, this engine refuses to plan, admit or restore, since that would replace the table. */
+ * From then on, this engine refuses to plan, admit, remove or restore, since that would replace the table. A plan in
+ * progress ends with no event, and what an earlier plan carried is SWB_UNCONFIRMED. */
 SWB_API swb_status swb_load_table(swb_engine* engine, const void* table, size_t bytes);
 
 enum {
@@ -525,7 +527,8 @@ enum {
 
 /* Brings the kernel to the wanted table up to `stage`. It is finished once no entry is pending or failed, as
  * swb_get_counters tells. Finish a stage on every router before the next starts on any.
- * SWB_ERR_SYSTEM: some entry has failed, though the others are in. Call again to retry it. */
+ * SWB_ERR_SYSTEM: some entry has failed, though the others are in. Call again to retry it. It is also the result if the
+ * kernel's routes cannot be read, and then nothing is sent. */
 SWB_API swb_status swb_install(swb_engine* engine, uint32_t stage);
 
 /* Moves traffic from a next hop to its backups, or back. A NULL neighbour means all of them on the link.
