@@ -4,6 +4,8 @@
 
 #include <cerrno>
 
+#include "tools/formats/message.h"
+
 namespace swb::test {
 namespace {
 
@@ -142,6 +144,13 @@ bool Station::install(std::uint32_t stage) {
   const bool done = status == SWB_OK && counters.entries_pending == 0 && counters.entries_failed == 0;
   finished_ = done && stage_ == SWB_STAGE_BREAK;
   return done;
+}
+
+std::string Station::troubles() {
+  const switchback::Message message = engine_->exportRouterStatus();
+  const tools::MessageView<switchback::schema::RouterStatus> status(message.bytes());
+  return fmt::format("{} pending, in mode {} with flags {}; {}", engine_->counters().entries_pending, config_.repair_mode,
+                     config_.flags, status.root().toString().flatten().cStr());
 }
 
 void Station::report(const Crossing& crossing, bool down) {

@@ -29,6 +29,7 @@ class Station {
   void expect(Words table);
   /// Returns whether the stage is finished.
   bool install(std::uint32_t stage);
+  std::string troubles();
   /// Reacts to what has broken or been mended since the last call.
   void followCabling();
   void passHoldDown();
