@@ -43,7 +43,7 @@ double offer(switchback::Engine& engine, schema::Lsp::Reader wanted, bool withPa
   lsp.path_count = withPath ? path.size() : 0;
 
   bool accepted = false;
-  const double seconds = secondsFor([&] { accepted = engine.admit(lsp).state != SWB_REJECTED; });
+  const double seconds = bench::secondsOf([&] { accepted = engine.admit(lsp).state != SWB_REJECTED; });
   (accepted ? timings.accepted : timings.rejected).push_back(seconds);
   if (accepted) engine.removeLsp(lsp.name);
   return seconds;

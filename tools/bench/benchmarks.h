@@ -25,6 +25,9 @@ void benchRevenue(benchmark::State& state, std::string_view scheme);
 /// --split --strict on every case with a known optimum, beside Clp on the reference model's LP.
 void benchSplit(benchmark::State& state);
 
+/// Netlib's feasible or infeasible problems, each solved by Switchback and then by Clp.
+void benchNetlib(benchmark::State& state, bool feasible);
+
 /// Cohen and Nakibly's comparison of schemes.
 void registerSchemeStudy();
 

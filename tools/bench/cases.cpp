@@ -89,7 +89,8 @@ RevenueShares measureRevenue(std::string_view scheme) {
     switchback::Engine engine = singleThreadedEngine();
     engine.update(readCase(row.file).update());
     double revenue = 0;
-    shares.mostSeconds = std::max(shares.mostSeconds, secondsFor([&] { revenue = engine.plan(options).revenue; }));
+    shares.mostSeconds =
+        std::max(shares.mostSeconds, bench::secondsOf([&] { revenue = engine.plan(options).revenue; }));
     if (row.paper > 0) shares.leastOfPaper = std::min(shares.leastOfPaper, revenue / row.paper);
     shares.ofOptimum += revenue / row.optimum;
     shares.paperOfOptimum += row.paper / row.optimum;

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <chrono>
 #include <filesystem>
 #include <limits>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "tools/bench/samples.h"
 #include "tools/formats/network_file.h"
 
 namespace swb::tools {
@@ -47,12 +47,5 @@ struct RevenueShares {
 };
 
 RevenueShares measureRevenue(std::string_view scheme);
-
-template <class Work>
-double secondsFor(Work&& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 }  // namespace swb::tools

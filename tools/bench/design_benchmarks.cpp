@@ -20,7 +20,7 @@ Outcome design(const NetworkFile& network, uint32_t method, uint32_t flags = 0) 
   options.design = &design;
   switchback::Engine engine = singleThreadedEngine();
   swb_event event{};
-  const double seconds = secondsFor([&] {
+  const double seconds = bench::secondsOf([&] {
     engine.update(network.update());
     event = engine.plan(options);
   });

@@ -28,7 +28,7 @@ double secondsToGap(const NetworkFile& network, double gap) {
     switchback::Engine engine;
     auto hose = switchback::make<swb_hose_options>();
     hose.gap = gap;
-    seconds = secondsFor([&] {
+    seconds = bench::secondsOf([&] {
       engine.update(network.update());
       const swb_event plan = planHose(engine, hose);
       if (plan.theta < plan.theta_bound * (1 - gap)) throw std::runtime_error("the gap was not reached");
@@ -40,7 +40,7 @@ double secondsToGap(const NetworkFile& network, double gap) {
 /// The solver's own time for the quicker of HiGHS and Clp.
 double peerSeconds(const std::string& path) {
   const TemporaryFile mps(".mps");
-  const double building = secondsFor([&] { runReferenceModel({"hose", path, "--mps", mps.path()}); });
+  const double building = bench::secondsOf([&] { runReferenceModel({"hose", path, "--mps", mps.path()}); });
   const ChildResult highs = runReferenceModel({"hose", path}, kPeerSeconds + building);
   double seconds = kPeerSeconds;
   if (!highs.timedOut && std::sscanf(highs.output.c_str(), "optimum %*f seconds %lf", &seconds) != 1) {
@@ -113,7 +113,7 @@ void benchDecisions(benchmark::State& state, const std::string& name, uint32_t p
       uint32_t decision = SWB_REJECTED;
       const swb_vpn vpn = event.vpn();
       if (event.removes) swb_remove_vpn(engine.get(), event.name);
-      if (!event.removes) times.push_back(1e6 * secondsFor([&] { decision = engine.admit(vpn).state; }));
+      if (!event.removes) times.push_back(1e6 * bench::secondsOf([&] { decision = engine.admit(vpn).state; }));
       state.counters["accepted"] += decision != SWB_REJECTED ? 1 : 0;
     }
     for (const RequestsFile::Event& event : requests.events()) swb_remove_vpn(engine.get(), event.name);

@@ -1,8 +1,7 @@
-#include "tools/bench/lp_benchmark.h"
-
 #include <cmath>
 #include <ctime>
 
+#include "tools/bench/benchmarks.h"
 #include "tools/bench/clp.h"
 #include "tools/bench/netlib.h"
 #include "tools/formats/mps.h"

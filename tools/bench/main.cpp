@@ -5,7 +5,6 @@
 
 #include "tools/bench/benchmarks.h"
 #include "tools/bench/cases.h"
-#include "tools/bench/lp_benchmark.h"
 #include "tools/formats/schemes.h"
 
 namespace swb::tools {

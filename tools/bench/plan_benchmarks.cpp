@@ -37,7 +37,7 @@ void benchFirstPlan(benchmark::State& state, const std::string& file, uint32_t s
   double baselineSeconds = 0;
   while (state.KeepRunning()) {
     switchback::Engine engine = singleThreadedEngine();
-    const double seconds = secondsFor([&] {
+    const double seconds = bench::secondsOf([&] {
       engine.update(network.update());
       engine.plan(options);
     });
@@ -45,7 +45,7 @@ void benchFirstPlan(benchmark::State& state, const std::string& file, uint32_t s
     ourSeconds += seconds;
 
     std::optional<Baseline> baseline;
-    baselineSeconds += secondsFor([&] { baseline.emplace(update.root().getSet()); });
+    baselineSeconds += bench::secondsOf([&] { baseline.emplace(update.root().getSet()); });
     benchmark::DoNotOptimize(baseline);
   }
   state.counters["baseline_ms"] = baselineSeconds * 1e3 / static_cast<double>(state.iterations());

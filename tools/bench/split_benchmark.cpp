@@ -34,7 +34,7 @@ void benchSplit(benchmark::State& state) {
         options.flags = SWB_PLAN_SPLIT | SWB_PLAN_STRICT;
         const NetworkFile network = readCase(row.file);
         switchback::Engine engine = singleThreadedEngine();
-        const double ours = secondsFor([&] {
+        const double ours = bench::secondsOf([&] {
           engine.update(network.update());
           worstError = std::max(worstError, std::abs(engine.plan(options).revenue / row.optimum - 1));
         });
