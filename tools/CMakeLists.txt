@@ -33,8 +33,8 @@ target_link_libraries(swb_formats INTERFACE swb_formats_core switchback_static)
 
 add_library(swb_import STATIC
   import/assembly.cpp import/csv.cpp import/frr_ted.cpp import/gml.cpp import/graph.cpp import/graphml.cpp
-  import/import.cpp import/node_link.cpp import/numbers.cpp import/pyntm.cpp import/repetita.cpp import/sketch.cpp
-  import/spreadsheet.cpp import/traffic.cpp)
+  import/headings.cpp import/import.cpp import/node_link.cpp import/numbers.cpp import/pyntm.cpp import/repetita.cpp
+  import/risks.cpp import/sketch.cpp import/spreadsheet.cpp import/traffic.cpp)
 set_target_properties(swb_import PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(swb_import PUBLIC swb_formats_core PRIVATE Boost::headers EXPAT::EXPAT)
 

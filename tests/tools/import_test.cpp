@@ -111,6 +111,59 @@ TEST(Spreadsheet, AddsLspsAndSitesToAnyNetwork) {
   EXPECT_THAT(importTexts({own, "from,to,rate\nA,B,1M\n\nA,B,-5M\n"}).error, testing::StartsWith("1:4: lsps[2]"));
 }
 
+TEST(Spreadsheet, TakesAnInventorysColumns) {
+  const Imported network = importTexts(
+      {"Circuit ID,Name,A End,Z End,Speed,IGP Cost,TE metric\n7,ab,A,B,1G,10,20\n", "Tunnel,Head,Tail,BW\nt,A,B,5M\n"});
+  EXPECT_THAT(network.links, ElementsAre("ab: A B 1000/1000 20/20")) << network.error;
+  EXPECT_THAT(network.lsps, ElementsAre("t: A B 5"));
+  EXPECT_THAT(network.warnings,
+              ElementsAre(HasSubstr(R"("Circuit ID" is ignored)"), HasSubstr(R"("IGP Cost" is ignored)")));
+}
+
+TEST(Import, KeepsSharedRisksHoweverTheyAreWritten) {
+  const std::string gml = R"(graph [ node [ id "A" ] node [ id "B" ] edge [ source "A" target "B" )";
+  const std::string json = R"({"directed": true, "nodes": [{"id": "A"}, {"id": "B"}], "edges": [)";
+  for (
+      const std::string& text : Lines{
+          "from,to,SRLG IDs\nA,B,1 2", "from,to,Shared risk\nA,B,\"['1', '2']\"",
+          "from,to,srlg,SRLG 2,Risk group 3\nA,B,1,2,1", gml + "srlg 1 srlg 2 ] ]",
+          gml + R"(srlgs "_networkx_list_start" srlgs "1,2" ] ])",
+          json +
+              R"({"source": "A", "target": "B", "srlgs": [1, "2"]}, {"source": "B", "target": "A", "srlgs": null}]})",
+          json + R"({"source": "A", "target": "B", "srlg": 1}, {"source": "B", "target": "A", "srlg": 2}]})",
+          R"(<graphml><key id="s" attr.name="SRLG" for="edge"><default>3</default></key><graph><node id="A"/><node id="B"/>
+              <edge source="A" target="B"><data key="s">1;2</data></edge></graph></graphml>)"}) {
+    const Imported network = importTexts({text}, {.capacity = 7});
+    EXPECT_THAT(network.links, ElementsAre("A-B: A B 7/7 1/1 [1] [2]")) << text << network.error;
+  }
+  for (const std::string& text : Lines{gml + "srlg [ id 1 ] ] ]", gml + "slrgs 1 ] ]",
+                                       json + R"({"source": "A", "target": "B", "srlgs": [{"id": 1}]}]})"}) {
+    EXPECT_THAT(importTexts({text}, {.capacity = 7}).error, testing::StartsWith("0:1: ")) << text;
+  }
+}
+
+TEST(Import, WarnsOfAGroupThatMayBeAList) {
+  const std::string links = "from,to,capacity,srlgs\nA,B,1G,river duct\nB,C,1G,";
+  EXPECT_THAT(importTexts({links + "road duct"}).warnings, ElementsAre());
+  EXPECT_THAT(importTexts({links + "duct"}).warnings,
+              ElementsAre(HasSubstr(R"(:2: "river duct" is taken as one group, which does not fail with "duct")")));
+}
+
+TEST(Import, DoesNotQuietlyTakeALinkForItsOwnBackup) {
+  const std::string links = "from,to,capacity\nA,B,1G\nB,C,1G\n";
+  EXPECT_THAT(importTexts({links + "B,A,1G\nC,B,1G\n"}).error, HasSubstr("0:4: every link is listed in both"));
+  EXPECT_THAT(importTexts({links + "B,A,1G\n"}).warnings,
+              ElementsAre(HasSubstr(R"(:4: "B" to "A" is taken as a second)")));
+  EXPECT_THAT(importTexts({links + "A,B,1G\nB,C,1G\n"}).warnings, ElementsAre());
+  EXPECT_THAT(importTexts({R"({"nodes": [{"id": 1}, {"id": 2}, {"id": 3}], "links": [{"source": 1, "target": 2},
+      {"source": 2, "target": 1}, {"source": 2, "target": 3}, {"source": 3, "target": 2}]})"})
+                  .error,
+              HasSubstr("0:2: every link is listed in both"));
+  const test::Scratch scratch;
+  const std::string path = scratch.write("links.csv", links);
+  EXPECT_THAT(importFile(path, {.more = {scratch.path("./links.csv")}}).error, HasSubstr("given twice"));
+}
+
 TEST(Import, NamesTheLineAndTheCause) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"from,to,capacty\nA,B,1G", R"(0:1: unknown column "capacty"; did you mean "capacity"?)"},
@@ -122,6 +175,7 @@ TEST(Import, NamesTheLineAndTheCause) {
       {"from,source,to\n", "0:1: the columns"},
       {"// ours\n{}", "0:1: not valid JSON"},
       {"INTERFACES_TABLE\nA\tB\tab\t1\t5", "0:2: expected the table's column names"},
+      {"\n", "0: the file is empty"},
       {"hello", "0:1: this is no format"},
       {"graph [\n node [ id 1 ]\n edge [ source 1 target 2 ]\n]", R"(0:3: target: no node has the id "2")"},
       {"graph [\n node [ id 1 ]\n node [ id 1 ]\n]", "0:3: an earlier node"},
@@ -155,6 +209,13 @@ TEST(Import, ReadsOneMultigraphAlikeInEachFormat) {
     EXPECT_THAT(network.links, ElementsAre("R&D (1)-R&D (2): R&D (1) R&D (2) 1000/1000 1/1",
                                            "R&D (1)-R&D (2) #2: R&D (1) R&D (2) 7/7 1/1"));
   }
+}
+
+TEST(Import, AnEdgesOwnValueBeatsItsKeysDefault) {
+  const Imported network = importTexts({R"(<graphml><key id="c" attr.name="Capacity"><default>10G</default></key>
+      <graph><node id="A"/><node id="B"/><edge source="A" target="B"><data key="c">1G</data></edge>
+      <edge source="A" target="B"/></graph></graphml>)"});
+  EXPECT_THAT(network.links, ElementsAre("A-B: A B 1000/1000 1/1", "A-B #2: A B 10000/10000 1/1")) << network.error;
 }
 
 TEST(Import, FillsInOnlyWhatIsMissingAndSaysSo) {

@@ -13,6 +13,25 @@ namespace swb::tools {
 
 namespace schema = switchback::schema;
 
+namespace {
+
+// "duct bridge" may be one name. Beside a group "duct", it is more likely a list that was not split.
+void warnOfJoinedGroups(capnp::List<schema::Link>::Reader links, const std::set<std::string_view>& groups,
+                        const NetworkFile::Places& places, const Warn& warn) {
+  for (unsigned i = 0; i < links.size(); ++i) {
+    for (const auto group : links[i].getSrlgs()) {
+      for (const std::string_view part : piecesOf(view(group), " ,;|/+")) {
+        if (part == view(group) || !groups.contains(part)) continue;
+        const auto [file, line] = places.items.at("links")[i];
+        return warn(fmt::format(R"({}:{}: "{}" is taken as one group, which does not fail with "{}")",
+                                places.files[file], line, view(group), part));
+      }
+    }
+  }
+}
+
+}  // namespace
+
 NetworkFile::NetworkFile(Input input, const Warn& warn) : NetworkFile(JsonDocument(std::move(input)), warn) {}
 
 NetworkFile::NetworkFile(const JsonDocument& document, const Warn& warn)
@@ -66,6 +85,7 @@ void NetworkFile::warnOfSimilarNames(const Warn& warn) const {
     for (const auto group : links[i].getSrlgs())
       check(view(group), places_.items.at("links")[i], "groups", "fail separately");
   }
+  warnOfJoinedGroups(links, seen, places_, warn);
   seen.clear();
   firstSpelling.clear();
   const auto vpns = update.root().getSet().getVpns();

@@ -1,5 +1,6 @@
 #include "tools/formats/spelling.h"
 
+#include <algorithm>
 #include <cctype>
 #include <string>
 
@@ -35,6 +36,16 @@ std::string folded(std::string_view word) {
     if (std::isspace(c) == 0) kept += static_cast<char>(std::tolower(c));
   }
   return kept;
+}
+
+std::vector<std::string_view> piecesOf(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> pieces;
+  while (!text.empty()) {
+    const std::size_t end = std::min(text.find_first_of(separators), text.size());
+    if (end != 0) pieces.push_back(text.substr(0, end));
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return pieces;
 }
 
 bool looksLike(std::string_view word, std::string_view name) {

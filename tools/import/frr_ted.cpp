@@ -1,13 +1,14 @@
 // FRRouting's TE database, from `show ip ospf mpls-te database json` and its like. Edges are directed, and rates
 // bytes/s.
-#include <arpa/inet.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 
+#include "tools/formats/ipv4.h"
 #include "tools/import/numbers.h"
 #include "tools/import/readers.h"
+#include "tools/import/risks.h"
 
 namespace swb::tools {
 namespace {
@@ -75,10 +76,7 @@ class TedReader {
     return plainNumber(written);
   }
 
-  static std::string ifIpv4(const std::string& text) {
-    in_addr address{};
-    return inet_pton(AF_INET, text.c_str(), &address) == 1 && address.s_addr != 0 ? text : "";
-  }
+  static std::string ifIpv4(const std::string& text) { return ipv4Bits(text.c_str()) != 0 ? text : ""; }
 
   void readVertices(const std::vector<const JsonValue*>& vertices) {
     std::vector<std::pair<std::string, std::string>> idsAndNames;
@@ -135,9 +133,7 @@ class TedReader {
     link.b = other.link.a;
     link.reverse = other.link.forward;
     link.adminGroups |= other.link.adminGroups;
-    for (const std::string& group : other.link.srlgs) {
-      if (std::ranges::count(link.srlgs, group) == 0) link.srlgs.push_back(group);
-    }
+    mergeRisks(link.srlgs, other.link.srlgs);
     if (!one.ipv6 && one.link.adminGroups != other.link.adminGroups) {
       warn_(link.spot.says("the ends of this link differ in their admin groups, and it gets those of both"));
     }

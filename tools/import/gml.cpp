@@ -8,6 +8,7 @@
 #include "tools/formats/spelling.h"
 #include "tools/import/graph.h"
 #include "tools/import/readers.h"
+#include "tools/import/risks.h"
 
 namespace swb::tools {
 namespace {
@@ -81,10 +82,13 @@ class GmlReader {
       if (key == "[" || key == "]" || key[0] == '"') spot_.fail("expected a key");
       const std::string_view value = token();
       if (value.empty() || value == "]") spot_.fail("\"" + std::string(key.substr(0, 64)) + "\" has no value");
+      // NetworkX writes a list by repeating its key, with this before a lone item.
+      if (value == R"("_networkx_list_start")") continue;
       if (value != "[") {
-        item.set(key, value[0] == '"' ? withoutEntities(value.substr(1, value.size() - 2)) : std::string(value));
+        item.add(key, value[0] == '"' ? withoutEntities(value.substr(1, value.size() - 2)) : std::string(value));
         continue;
       }
+      if (depth == 2 && namesRisks(key)) spot_.fail("expected a shared-risk group; repeat the key for each one");
       AttributeGraph::Item inner{spot_};
       readList(inner, depth + 1);
       if (folded(key) == "graphics") placeBy(inner, item);

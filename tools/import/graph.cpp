@@ -6,6 +6,7 @@
 
 #include "tools/formats/spelling.h"
 #include "tools/import/numbers.h"
+#include "tools/import/risks.h"
 
 namespace swb::tools {
 namespace {
@@ -44,6 +45,13 @@ class GraphReader {
       edge.spot.fail(error.what());
     }
     link.reverse = link.forward;
+    for (const auto& [name, value] : edge.attributes) {
+      if (namesRisks(name)) {
+        mergeRisks(link.srlgs, risksIn(value));
+      } else if (looksLike(name, "srlgs")) {
+        edge.spot.fail(fmt::format(R"(unknown field "{}"; did you mean "srlgs"?)", name));
+      }
+    }
     return link;
   }
 
@@ -92,6 +100,12 @@ void Item::set(std::string_view name, std::string_view value) {
   if (key == name || !attributes.contains(key)) attributes[key] = trimmed(value);
 }
 
+void Item::add(std::string_view name, std::string_view value) {
+  if (!namesRisks(name)) return set(name, value);
+  std::string& list = attributes[folded(name)];
+  for (const std::string& group : risksIn(trimmed(value))) list.append(group).append("\n");
+}
+
 std::string_view Item::get(std::initializer_list<std::string_view> names) const {
   for (const std::string_view name : names) {
     const auto found = attributes.find(name);
@@ -104,6 +118,7 @@ void addGraph(Sketch& sketch, const AttributeGraph& graph, const Warn& warn) {
   GraphReader reader(sketch, warn);
   reader.addNodes(graph.nodes);
   for (const Item& edge : graph.edges) sketch.links.push_back(reader.linkOf(edge));
+  checkListedOnce(sketch.links, warn);
   std::vector<Sketch::Link> arcs;
   arcs.reserve(graph.arcs.size());
   for (const Item& arc : graph.arcs) arcs.push_back(reader.linkOf(arc));

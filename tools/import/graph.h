@@ -12,6 +12,8 @@ struct AttributeGraph {
     std::map<std::string, std::string, std::less<>> attributes{};
 
     void set(std::string_view name, std::string_view value);
+    /// As `set`, but shared-risk groups add to those that it has.
+    void add(std::string_view name, std::string_view value);
     /// The first of these that it has, or nothing.
     [[nodiscard]] std::string_view get(std::initializer_list<std::string_view> names) const;
   };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "tools/formats/spelling.h"
 #include "tools/import/graph.h"
 #include "tools/import/readers.h"
 
@@ -92,22 +93,27 @@ class GraphMlReader {
     const std::string_view directed = tag.get({"directed"});
     const bool isArc = directed.empty() ? directed_ : directed == "true" || directed == "1";
     item_ = &(name == "node" ? graph_.nodes : isArc ? graph_.arcs : graph_.edges).emplace_back(std::move(tag));
+  }
+
+  /// Gives it the defaults for what its data left out.
+  void finish(std::string_view name) {
     for (const auto& [id, key] : keys_) {
-      if (!key.fallback.empty() && (key.domain == name || key.domain == "all" || key.domain.empty()))
-        give(key, key.fallback);
+      const bool applies = key.domain == name || key.domain == "all" || key.domain.empty();
+      if (applies && !key.fallback.empty() && !item_->attributes.contains(folded(key.name))) give(key, key.fallback);
     }
+    item_ = nullptr;
   }
 
   // Data may have the names of the element's own attributes.
   void give(const Key& key, const std::string& value) {
-    if (key.name != "id" && key.name != "source" && key.name != "target") item_->set(key.name, value);
+    if (key.name != "id" && key.name != "source" && key.name != "target") item_->add(key.name, value);
   }
 
   void close() {
     const std::string name = std::move(path_.back());
     path_.pop_back();
     if (name == "default") keys_[key_].fallback = text_;
-    if (name == "node" || name == "edge") item_ = nullptr;
+    if ((name == "node" || name == "edge") && item_ != nullptr) finish(name);
     if (name != "data" || item_ == nullptr) return;
     const auto key = keys_.find(key_);
     if (key == keys_.end()) spot().fail("no key has the id \"" + key_ + "\"");

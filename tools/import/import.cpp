@@ -1,5 +1,7 @@
 #include "tools/import/import.h"
 
+#include <filesystem>
+
 #include "tools/formats/spelling.h"
 #include "tools/import/assembly.h"
 #include "tools/import/numbers.h"
@@ -46,7 +48,18 @@ bool isJson(const Input& input) {
   // Under a comment or a code fence, it gets JSON's error, which says more.
   const bool commented =
       text.find_first_of("/#`") == 0 && text.substr(0, kTellingBytes).find("\n{") != std::string_view::npos;
-  return commented || text.empty() || text.starts_with('{') || text.starts_with('[');
+  return commented || text.starts_with('{') || text.starts_with('[');
+}
+
+// Each link of such a file would be its own backup.
+void checkNoneIsRepeated(const std::vector<std::string>& paths) {
+  for (std::size_t later = 1; later < paths.size(); ++later) {
+    for (std::size_t earlier = 0; earlier < later; ++earlier) {
+      std::error_code absent;
+      if (std::filesystem::equivalent(paths[earlier], paths[later], absent))
+        throw InputError(paths[later], "this file is given twice");
+    }
+  }
 }
 
 }  // namespace
@@ -54,9 +67,11 @@ bool isJson(const Input& input) {
 NetworkFile importNetwork(const std::string& path, const ImportOptions& options, const Warn& warn) {
   std::vector<std::string> paths{path};
   paths.insert(paths.end(), options.more.begin(), options.more.end());
+  checkNoneIsRepeated(paths);
   Assembly assembly(options.capacity, warn);
   for (const std::string& each : paths) {
     Input input = readInput(each);
+    if (trimmed(input.text).empty()) throw InputError(input.name, "the file is empty");
     Sketch sketch = assembly.startSketch();
     if (!isJson(input)) {
       readerOf(input)(input, sketch, warn);

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <deque>
 #include <set>
+
+#include "tools/import/risks.h"
 
 namespace swb::tools {
 
@@ -17,6 +20,7 @@ void addArcs(Sketch& sketch, std::vector<Sketch::Link> arcs, const Warn& warn) {
       sketch.links.push_back(std::move(arc));
     } else {
       sketch.links[opposites.front()].reverse = arc.forward;
+      mergeRisks(sketch.links[opposites.front()].srlgs, arc.srlgs);
       opposites.pop_front();
     }
   }
@@ -27,6 +31,27 @@ void addArcs(Sketch& sketch, std::vector<Sketch::Link> arcs, const Warn& warn) {
   warn(first.spot.says(
       fmt::format(R"(no edge leads back from "{}" to "{}", so that way has no capacity ({} like it in all))", first.b,
                   first.a, left.size())));
+}
+
+// Taken as two links, the directions of one would be each other's backup.
+void checkListedOnce(const std::vector<Sketch::Link>& links, const Warn& warn) {
+  std::set<std::pair<std::string_view, std::string_view>> listed;
+  const Sketch::Link* first = nullptr;
+  for (const Sketch::Link& link : links) {
+    if (link.a == link.b) continue;
+    listed.emplace(link.a, link.b);
+    if (first == nullptr && listed.contains({link.b, link.a})) first = &link;
+  }
+  if (first == nullptr) return;
+  const auto mirrored = [&](const auto& ends) { return listed.contains({ends.second, ends.first}); };
+  if (listed.size() > 2 && std::ranges::all_of(listed, mirrored)) {
+    first->spot.fail(fmt::format(R"(every link is listed in both directions, as "{}" to "{}" is. List each once, )"
+                                 "and parallel links with their ends in the same order",
+                                 first->a, first->b));
+  }
+  warn(first->spot.says(fmt::format(R"("{0}" to "{1}" is taken as a second link beside "{1}" to "{0}", )"
+                                    "not as its other direction",
+                                    first->a, first->b)));
 }
 
 std::vector<std::string> distinctNames(const std::vector<std::pair<std::string, std::string>>& idsAndNames) {

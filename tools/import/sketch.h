@@ -73,6 +73,10 @@ struct Sketch {
 /// Joins opposite arcs into links, in their order. An arc that is left over has no capacity the other way.
 void addArcs(Sketch& sketch, std::vector<Sketch::Link> arcs, const Warn& warn);
 
+/// For a file whose links are full duplex. It is refused if it lists each of them in both directions, and gets a
+/// warning if it so lists some.
+void checkListedOnce(const std::vector<Sketch::Link>& links, const Warn& warn);
+
 /// A name that more than one node has gets the node's id after it, and a node with no name gets its id.
 std::vector<std::string> distinctNames(const std::vector<std::pair<std::string, std::string>>& idsAndNames);
 

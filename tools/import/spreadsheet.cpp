@@ -2,87 +2,25 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <set>
 #include <utility>
 
 #include "tools/formats/spelling.h"
 #include "tools/import/csv.h"
+#include "tools/import/headings.h"
 #include "tools/import/numbers.h"
 #include "tools/import/readers.h"
+#include "tools/import/risks.h"
 
 namespace swb::tools {
 namespace {
 
 using Names = std::vector<std::string_view>;
 
-/// Each field's own name, and then its others, without spaces or case.
-const std::vector<Names> kColumnNames{
-    {"name", "link", "lsp", "id", "circuit"},
-    {"from", "a", "source", "src", "aend", "nodea", "head"},
-    {"to", "b", "z", "target", "destination", "dest", "dst", "bend", "zend", "nodeb", "tail"},
-    {"capacity", "speed"},
-    {"reversecapacity"},
-    {"metric", "weight"},
-    {"reversemetric"},
-    {"srlgs", "srlg"},
-    {"bandwidth", "rate", "traffic", "demand"},
-    {"revenue"},
-    {"prefix"},
-    {"node", "site", "router"},
-    {"ingress"},
-    {"egress"}};
-
 struct Column {
   std::size_t index;
   std::optional<double> unit;
 };
-
-struct Heading {
-  std::string word;  // without its unit
-  std::optional<double> unit;
-};
-
-/// As in "Capacity (Gbit/s)" or "capacity_gbps".
-Heading headingOf(std::string_view cell) {
-  Heading heading;
-  std::string_view bare = cell;
-  if (bare.ends_with(')') || bare.ends_with(']')) bare.remove_suffix(1);
-  const std::size_t split = bare.find_last_of(bare.size() == cell.size() ? " _" : "([");
-  if (split != std::string_view::npos) heading.unit = rateUnit(bare.substr(split + 1));
-  heading.word = folded(heading.unit ? bare.substr(0, split) : cell);
-  std::erase_if(heading.word, [](char c) { return c == '_' || c == '-'; });
-  return heading;
-}
-
-std::string_view fieldOf(std::string_view cell) {
-  const std::string word = headingOf(cell).word;
-  const auto names =
-      std::ranges::find_if(kColumnNames, [&](const Names& each) { return std::ranges::count(each, word) != 0; });
-  return names == kColumnNames.end() ? "" : names->front();
-}
-
-/// The delimiter that shows the most column names in one of the first rows, and that row.
-std::pair<char, std::size_t> findHeader(const Input& input) {
-  constexpr std::size_t kRowsOfTitles = 10;
-  std::pair<char, std::size_t> best{};
-  std::ptrdiff_t most = 1;
-  for (const char delimiter : {',', ';', '\t', '|'}) {
-    const std::vector<Row> rows = readRows(input, delimiter, kRowsOfTitles);
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      std::set<std::string_view> fields{""};
-      for (const std::string& cell : rows[i].cells) fields.insert(fieldOf(cell));
-      if (std::ssize(fields) - 1 <= most) continue;
-      most = std::ssize(fields) - 1;
-      best = {delimiter, i};
-      break;  // routers may be named A and B
-    }
-  }
-  if (most > 1) return best;
-  throw InputError(
-      input.name, 1,
-      "this is no format that Switchback reads. CSV needs a row of column names, such as from,to,capacity");
-}
 
 class SheetReader {
  public:
@@ -92,12 +30,7 @@ class SheetReader {
     rows_ = readRows(input, delimiter);
     header_ = rows_[header];
     rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(header) + 1);
-    for (std::size_t i = 0; i < header_.cells.size(); ++i) {
-      const std::string_view field = fieldOf(header_[i]);
-      if (field.empty() || columns_.try_emplace(field, Column{i, headingOf(header_[i]).unit}).second) continue;
-      header_.spot.fail(
-          fmt::format(R"(the columns "{}" and "{}" mean the same)", header_[columns_.at(field).index], header_[i]));
-    }
+    for (std::size_t i = 0; i < header_.cells.size(); ++i) addColumn(i);
     for (const std::string& name : sketch.knownNodes) {
       exact_.insert(name);
       if (!nodes_.try_emplace(folded(name), name).second) nodes_[folded(name)].clear();
@@ -117,6 +50,7 @@ class SheetReader {
     } else if (sketch_.knownNodes.empty() || columns_.contains("capacity")) {
       checkColumns({"from", "to"}, {"name", "capacity", "reversecapacity", "metric", "reversemetric", "srlgs"});
       for (const Row& row : rows_) addLink(row);
+      checkListedOnce(sketch_.links, warn_);
     } else {
       checkColumns({"from", "to", "bandwidth"}, {"name", "revenue", "prefix"});
       for (const Row& row : rows_) {
@@ -127,17 +61,36 @@ class SheetReader {
   }
 
  private:
+  void addColumn(std::size_t index) {
+    const Heading heading = headingOf(header_[index]);
+    if (heading.field.empty()) return;
+    if (heading.field == "srlgs") riskColumns_.push_back(index);
+    const auto [column, added] = columns_.try_emplace(heading.field, Column{index, heading.unit});
+    if (added || heading.field == "srlgs") return;
+    const std::string_view earlier = header_[column->second.index];
+    const std::size_t earlierRank = headingOf(earlier).rank;
+    // An inventory often has an id beside a name, or two metrics, and neither choice can hide a risk.
+    if ((heading.field != "name" && heading.field != "metric") || heading.rank == earlierRank)
+      header_.spot.fail(fmt::format(R"(the columns "{}" and "{}" mean the same)", earlier, header_[index]));
+    warnOfIgnored(heading.rank < earlierRank ? earlier : header_[index]);
+    if (heading.rank < earlierRank) column->second = {index, heading.unit};
+  }
+
+  void warnOfIgnored(std::string_view title) const {
+    warn_(header_.spot.says(fmt::format(R"(the column "{}" is ignored)", title)));
+  }
+
   void checkColumns(const Names& required, Names known) {
     known.insert(known.end(), required.begin(), required.end());
     for (const std::string& title : header_.cells) {
-      const std::string_view field = fieldOf(title);
+      const std::string_view field = headingOf(title).field;
       const bool renamed = field == "bandwidth" && !columns_.contains(field);
       if (title.empty() || renamed || std::ranges::count(known, field) != 0) continue;
       for (const std::string_view name : known) {
         if (columns_.contains(name) || !looksLike(headingOf(title.substr(0, title.find('('))).word, name)) continue;
         header_.spot.fail(fmt::format(R"(unknown column "{}"; did you mean "{}"?)", title, name));
       }
-      warn_(header_.spot.says(fmt::format(R"(the column "{}" is ignored)", title)));
+      warnOfIgnored(title);
     }
     for (const std::string_view name : required) {
       if (!columns_.contains(name)) header_.spot.fail(fmt::format(R"(the column "{}" is missing)", name));
@@ -203,10 +156,8 @@ class SheetReader {
     const std::optional<double> reverse = rate(row, "reversecapacity");
     link.reverse = {reverse ? reverse : link.forward.capacity,
                     number(row, "reversemetric").value_or(link.forward.metric)};
-    for (std::string_view rest = cell(row, "srlgs"); !rest.empty();) {
-      const std::size_t end = std::min(rest.find_first_of(",;|\n"), rest.size());
-      if (const std::string_view group = trimmed(rest.substr(0, end)); !group.empty()) link.srlgs.emplace_back(group);
-      rest.remove_prefix(std::min(end + 1, rest.size()));
+    for (const std::size_t column : riskColumns_) {
+      if (!row[column].empty()) mergeRisks(link.srlgs, risksIn(row[column]));
     }
     sketch_.links.push_back(std::move(link));
   }
@@ -217,6 +168,7 @@ class SheetReader {
   Row header_;
   std::vector<Row> rows_;
   std::map<std::string_view, Column> columns_;
+  std::vector<std::size_t> riskColumns_;
   std::set<std::string> exact_;               // the known nodes
   std::map<std::string, std::string> nodes_;  // by folded name; empty if several have it
   std::set<std::string> respelt_;

@@ -1,7 +1,8 @@
 #include "tools/lab/address_book.h"
 
-#include <arpa/inet.h>
 #include <fmt/core.h>
+
+#include "tools/formats/ipv4.h"
 
 namespace swb::tools {
 
@@ -10,10 +11,7 @@ std::string dotted(shim::Ipv4 address) {
   return fmt::format("{}.{}.{}.{}", bits >> 24, bits >> 16 & 255, bits >> 8 & 255, bits & 255);
 }
 
-shim::Ipv4 parseDotted(capnp::Text::Reader text) {
-  in_addr address{};
-  return {inet_pton(AF_INET, text.cStr(), &address) == 1 ? ntohl(address.s_addr) : 0};
-}
+shim::Ipv4 parseDotted(capnp::Text::Reader text) { return {ipv4Bits(text.cStr())}; }
 
 shim::Ipv4 AddressBook::take(Range& range, Names names) {
   const auto [place, added] = range.given.try_emplace(std::move(names));
