@@ -28,7 +28,8 @@ TEST(Cli, HelpAndVersionSucceed) {
 
 TEST(Cli, BadUsageIsStatus2AndNamesTheFault) {
   const std::pair<const char*, const char*> cases[] = {{"", "Usage"},
-                                                       {"protcet", "protcet"},
+                                                       {"protcet net.json", "no command \"protcet\""},
+                                                       {"protect - lsps.csv", "needs --with"},
                                                        {"protect", "NETWORK"},
                                                        {"protect - --scheme best", "best"},
                                                        {"protect - -k 0", "-k"},
@@ -78,6 +79,7 @@ TEST(Cli, ANetworkWithoutLspsStillListsThem) {
   const Outcome plan = runSwitchback({"protect", "-", "--json"}, network);
   EXPECT_EQ(plan.status, 0);
   EXPECT_THAT(plan.out, HasSubstr(R"("lsps":[])"));
+  EXPECT_THAT(plan.err, HasSubstr("has no LSPs"));
   EXPECT_EQ(runSwitchback({"lab", "-"}, network).status, 0);
 }
 
@@ -117,6 +119,17 @@ TEST(Cli, TheDemosNetworkHasOneRejectionAndOneExposure) {
   const Outcome plan = runSwitchback({"protect", example(), "--node", "--json"});
   EXPECT_EQ(runSwitchback({"verify", example(), "-", "--node"}, plan.out).status, 0);
   EXPECT_EQ(runSwitchback({"lab", example(), "--node"}).status, 0);
+}
+
+TEST(Cli, ACheckThatLeavesOutThePlansOptionsSaysSo) {
+  const std::string plan = runSwitchback({"protect", "-", "--node", "--scheme", "lr", "--json"}, kTriangle).out;
+  const Scratch scratch;
+  const std::string network = scratch.write("net.json", kTriangle);
+  EXPECT_THAT(runSwitchback({"verify", network, "-"}, plan).err, HasSubstr("made with --node --scheme lr, but"));
+  EXPECT_EQ(runSwitchback({"verify", network, "-", "--node", "--scheme", "lr"}, plan).err, "");
+  const Arguments report{"report", network, "-", "-o", "-"};
+  EXPECT_EQ(runSwitchback(report, plan).err, "");
+  EXPECT_THAT(runSwitchback(withOptions(report, "--scheme lr"), plan).err, HasSubstr("made with --node, but"));
 }
 
 TEST(Cli, ATraceShowsTheLabelsOnABypass) {

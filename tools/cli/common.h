@@ -17,6 +17,8 @@ namespace swb::tools {
 /// How many items of a list a summary shows.
 inline constexpr std::size_t kShown = 5;
 
+inline constexpr std::string_view kHowToAddLsps = "give the links first, and add LSPs with --with, --mesh or --gravity";
+
 /// Prints one line on standard error.
 void complain(std::string_view severity, std::string_view text);
 

@@ -155,7 +155,7 @@ ExitStatus runCompare(const PlanArguments& arguments, const std::vector<std::str
   std::optional<RequestsFile> requests;
   if (policies) requests.emplace(readInput(arguments.requests), warn);
   if (!policies && MessageView<schema::Update>(network.update()).root().getSet().getLsps().size() == 0)
-    throw InputError(arguments.network, "it has no LSPs; add some with --with, --mesh or --gravity");
+    throw InputError(arguments.network, fmt::format("it has no LSPs; {}", kHowToAddLsps));
 
   std::vector<Trial> trials;
   for (const Choice& choice : chosen) {

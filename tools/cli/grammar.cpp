@@ -260,6 +260,8 @@ class Grammar {
       app_.exit(request, text);
       out.write(text.str());
       return false;
+    } catch (const CLI::ExtrasError& error) {
+      throw std::invalid_argument(explainExtras(error.what()) + " (see --help)");
     } catch (const CLI::ParseError& error) {
       throw std::invalid_argument(std::string(error.what()) + " (see --help)");
     }
@@ -273,6 +275,14 @@ class Grammar {
   }
 
  private:
+  [[nodiscard]] std::string explainExtras(const std::string& cause) const {
+    const std::vector<std::string> extras = app_.remaining(true);
+    if (extras.empty() || extras[0].starts_with('-')) return cause;
+    if (app_.get_subcommands().empty()) return fmt::format(R"(there is no command "{}")", extras[0]);
+    const bool takesMore = app_.get_subcommands()[0]->get_option_no_throw("--with") != nullptr;
+    return takesMore ? cause + "; each further file of the network needs --with" : cause;
+  }
+
   void addPlanCommands() {
     PlanArguments& plan = call_.plan;
     const auto add = [&](const char* name, const char* help) { return &addPlanCommand(app_, name, help, plan); };

@@ -36,7 +36,6 @@ void printSummary(schema::Plan::Reader plan, uint64_t partial, Output& out) {
     }
     for (const auto route : lsp.getRoutes()) bandwidth += route.getBandwidth();
   }
-  if (plan.getLsps().size() == 0) warn("the network has no LSPs; add some with --with, --mesh or --gravity");
   const std::size_t carried = plan.getLsps().size() - rejected.size();
   out.line("Carried {} of {} ({:.9g} Mbit/s): {} protected, {} exposed. Rejected {}.", carried,
            counted(plan.getLsps().size(), "LSP"), bandwidth, carried - exposed.size(), exposed.size(), rejected.size());
@@ -58,6 +57,7 @@ ExitStatus runProtect(const PlanArguments& arguments, Output& out) {
   const Planned planned = makePlan(engine, arguments.options, arguments);
   const switchback::Message message = engine.exportPlan();
   const MessageView<schema::Plan> plan(message.bytes());
+  if (plan.root().getLsps().size() == 0) warn(fmt::format("the network has no LSPs; {}", kHowToAddLsps));
   if (arguments.json) {
     printResult(plan.root(), arguments, planned.interrupted, out);
   } else {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tools/cli/common.h"
 #include "tools/formats/schemes.h"
 #include "tools/import/numbers.h"
 
@@ -120,6 +121,32 @@ bool readRecipe(const JsonDocument& document, const JsonValue& recipe, PlanArgum
   uint32_t interrupted = 0;
   reader.flag("interrupted", interrupted, 1);
   return interrupted != 0;
+}
+
+void warnOfOptionsLeftOut(const JsonDocument& result, const PlanArguments& arguments) {
+  const JsonValue* recipe = result.find(result.root(), "options");
+  if (recipe == nullptr) return;
+  std::string missing;
+  const auto check = [&](const char* key, const char* option, uint32_t given) {
+    const JsonValue* value = result.find(*recipe, key);
+    if (given != 0 || value == nullptr || value->kind == JsonKind::False) return;
+    missing.append(" ").append(option);
+    if (value->kind == JsonKind::String || value->kind == JsonKind::Number)
+      missing.append(" ").append(result.text(*value));
+  };
+  const swb_plan_options& options = arguments.options;
+  check("node", "--node", options.flags & SWB_PLAN_NODE_FAILURES);
+  check("oneWayFailures", "--one-way-failures", options.flags & SWB_PLAN_ONE_WAY_FAILURES);
+  check("strict", "--strict", options.flags & SWB_PLAN_STRICT);
+  check("maxHops", "--max-hops", options.max_hops);
+  check("scheme", "--scheme", options.scheme);
+  check("k", "-k", options.k);
+  check("split", "--split", options.flags & SWB_PLAN_SPLIT);
+  check("routePrimaries", "--route-primaries", options.flags & SWB_PLAN_ROUTE_PRIMARIES);
+  check("policy", "--policy", arguments.hose.policy);
+  check("unprotected", "--unprotected", arguments.hose.flags & SWB_HOSE_UNPROTECTED);
+  check("protect", "--protect", arguments.design.flags & SWB_DESIGN_PROTECT);
+  if (!missing.empty()) warn(fmt::format("the result was made with{}, but is checked without", missing));
 }
 
 }  // namespace swb::tools

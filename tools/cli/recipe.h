@@ -15,5 +15,7 @@ void printResult(capnp::DynamicStruct::Reader result, const PlanArguments& argum
 [[nodiscard]] bool hasPlanOptions(const PlanArguments& arguments);
 /// Sets the options from such a field's value, and returns whether the search was interrupted. Throws InputError.
 bool readRecipe(const JsonDocument& document, const JsonValue& recipe, PlanArguments& arguments);
+/// Warns if the result records options that change what is checked, and `arguments` lacks them.
+void warnOfOptionsLeftOut(const JsonDocument& result, const PlanArguments& arguments);
 
 }  // namespace swb::tools

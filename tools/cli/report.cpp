@@ -70,6 +70,7 @@ class Reporter {
         bytes_(result_.message.bytes()) {
     const JsonValue* recipe = document.find(document.root(), "options");
     if (recipe != nullptr && !hasPlanOptions(arguments_)) interrupted_ = readRecipe(document, *recipe, arguments_);
+    warnOfOptionsLeftOut(document, arguments_);
     if (result_.kind != Kind::Admit) return;
     if (!arguments_.requests.empty()) {
       requests_.emplace(readInput(arguments_.requests), warn);

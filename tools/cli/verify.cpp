@@ -4,6 +4,7 @@
 
 #include "tools/cli/admissions.h"
 #include "tools/cli/common.h"
+#include "tools/cli/recipe.h"
 #include "tools/formats/json_writer.h"
 #include "tools/formats/result_file.h"
 
@@ -40,12 +41,19 @@ void printSummary(const swb_verdict& verdict, ResultFile::Kind kind, bool trees,
   }
 }
 
+// The result's own options are not taken: it must not choose the check that it has to pass.
+ResultFile readResultFor(const PlanArguments& arguments, const std::string& path) {
+  const JsonDocument document(readInput(path));
+  warnOfOptionsLeftOut(document, arguments);
+  return readResult(document);
+}
+
 }  // namespace
 
 ExitStatus runVerify(const PlanArguments& arguments, const std::string& path, Output& out) {
   checkOneInput(arguments, {path, arguments.requests});
   switchback::Engine engine = engineFor(readNetwork(arguments));
-  ResultFile result = readResult(JsonDocument(readInput(path)));
+  ResultFile result = readResultFor(arguments, path);
   const auto report = [&](const swb_verdict& verdict, bool trees) {
     arguments.json ? printJson(verdict, out) : printSummary(verdict, result.kind, trees, out);
     return verdict.violation == nullptr ? ExitStatus::Done : ExitStatus::Violation;
