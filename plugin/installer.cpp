@@ -268,6 +268,7 @@ void Installer::startReconciling(bool atOnce) {
 void Installer::tidy() {
   kernel_.sharing.tend();
   if (fib_.dumpResult() == 0 && fib_.counts().pending == 0) restoring_ = false;
+  if (fib_.counts().pending == 0) revertsSettled_ = repairer_.reverts();
   if (finished_ && changes_.empty() && !replaced_ && fib_.dumpResult() == 0) {
     if (fib_.counts().orphans != 0) {
       removeOrphans();

@@ -111,6 +111,7 @@ class Installer {
   [[nodiscard]] bool reconciliationDue() const;
   [[nodiscard]] bool dumpFailed() const;
   [[nodiscard]] bool unchecked() const;
+  [[nodiscard]] bool strays() const;
   void startReconciling(bool atOnce);
   /// Reads the kernel's routes if that has not been done. Returns as advance does.
   int adoptOnce();
@@ -136,7 +137,8 @@ class Installer {
   bool sparesSignalled_ = false;
   std::optional<std::uint64_t> spared_;  // the dump whose other orphans have been removed
   std::size_t order_ = 0;
-  bool wanting_ = false;  // until there is a wanted table, the kernel's routes are left alone
+  std::uint64_t revertsSettled_ = 0;  // their count when nothing was last pending
+  bool wanting_ = false;              // until there is a wanted table, the kernel's routes are left alone
   bool adopted_ = false;
   bool restoring_ = false;  // what the latest dump found missing may still be on its way
   bool replaced_ = false;   // a whole table is on its way in

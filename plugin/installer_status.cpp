@@ -8,6 +8,7 @@ namespace swb {
 namespace {
 
 constexpr std::string_view kUnchecked = "the kernel's routes have yet to be checked";
+constexpr std::string_view kStrays = "the kernel has not moved some traffic to where the plan has it";
 
 /// Whether `link` leads to `neighbor`, directly or across a LAN.
 bool isInUse(const Topology& topology, std::string_view link, std::string_view neighbor) {
@@ -28,8 +29,14 @@ void addCause(const shim::Status& status, Text& why) {
 
 bool Installer::unchecked() const { return reconciliationDue() || fib_.dumpResult() != 0; }
 
+// Such traffic takes bandwidth that the plan holds for others.
+bool Installer::strays() const {
+  return fib_.failedToReplace() || (revertsSettled_ != repairer_.reverts() && fib_.counts().pending != 0);
+}
+
 std::string_view Installer::doubt() const {
   if (unchecked() || restoring_) return kUnchecked;
+  if (strays()) return kStrays;
   return steering_.avoidsAWatchedHop() ? "traffic keeps off a hop that its entries watch" : "";
 }
 
@@ -129,6 +136,7 @@ bool Installer::confirms(const Plan& plan, NodeId router, const Lsp& lsp, Text& 
       why.set("entry ", name, " ", own);
     }
   });
+  if (why.empty() && strays()) why.set(kStrays);
   return why.empty();
 }
 

@@ -321,7 +321,15 @@ void Fib::erase(Key key) noexcept {
   table.queueBack(index);
 }
 
-void Fib::retryFailed() noexcept { parts_->table.queueAll(State::Failed); }
+void Fib::retryFailed() noexcept {
+  EntryTable& table = parts_->table;
+  // The route in the way may be ours: a request that overtakes a dump hides what that says of its key.
+  for (EntryIndex index = 0; index < table.end() && table.count(State::Failed) != 0; ++index) {
+    Entry& entry = table[index];
+    if (entry.state == State::Failed && entry.error == EEXIST) entry.holding = Holding::Unknown;
+  }
+  table.queueAll(State::Failed);
+}
 
 std::size_t Fib::flush() noexcept {
   return parts_->call([&] { parts_->pump(); });
@@ -440,6 +448,10 @@ bool Fib::holdsOutdated() const noexcept {
   const Counts now = counts();
   return now.pending != 0 || now.orphans != 0 ||
          parts_->countFailed([](const Entry& entry) { return entry.holding != Holding::None; }) != 0;
+}
+
+bool Fib::failedToReplace() const noexcept {
+  return parts_->countFailed([](const Entry& entry) { return entry.wanted && entry.holding != Holding::None; }) != 0;
 }
 
 std::size_t Fib::failedOnDownHops() const noexcept {

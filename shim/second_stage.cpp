@@ -45,6 +45,10 @@ Form SecondStage::join(const Route& route, std::span<const std::uint64_t> names)
                      .backup = Action{route.backup->nextHop, *bypass},
                      .importance = std::numeric_limits<float>::infinity()};
 
+  if (isBlind()) {
+    deferred_ = true;
+    return {};
+  }
   Form form{.group = place(shared, hash.value())};
   if (form.group == Group::None) return form;
   const auto slot = static_cast<std::size_t>(form.group);
@@ -55,7 +59,14 @@ Form SecondStage::join(const Route& route, std::span<const std::uint64_t> names)
   return form;
 }
 
+// Until the first dump has ended, any label may still mean something to the routes of an earlier run.
+bool SecondStage::isBlind() {
+  surveyed_ = surveyed_ || (fib_.adoptions() != 0 && fib_.dumpResult() == 0);
+  return !surveyed_ && fib_.dumpResult() != 0;
+}
+
 bool SecondStage::takeChange() {
+  if (!isBlind() && std::exchange(deferred_, false)) changed_ = true;
   for (const std::size_t slot : claimed_) {
     const bool ready = isReady(slot);
     if (std::exchange(slots_[slot].ready, ready) != ready) changed_ = true;

@@ -38,6 +38,7 @@ class SecondStage {
 
   Key keyOf(std::size_t slot) const { return Key::ofLabel(Label{first_ + static_cast<std::uint32_t>(slot)}); }
   bool isReady(std::size_t slot) const;
+  bool isBlind();
   Group place(Route shared, std::uint64_t hash);
   bool claim(std::size_t slot, const Route& shared);
 
@@ -45,7 +46,9 @@ class SecondStage {
   std::uint32_t first_;
   std::pmr::vector<Slot> slots_;
   std::pmr::vector<std::uint16_t> claimed_;
-  bool starved_ = false;        // some route found no label
+  bool starved_ = false;  // some route found no label
+  bool surveyed_ = false;
+  bool deferred_ = false;       // some route has come while it was blind
   bool labelsMayFree_ = false;  // and some were on their way out then, or have gone since
   bool changed_ = false;
 };

@@ -21,7 +21,7 @@ constexpr std::size_t kMaxClasses = 256;
 constexpr std::size_t kMaxPeriods = 168;
 constexpr std::size_t kMaxCandidates = 10'000;
 constexpr double kMaxErlangs = 1e6;
-/// Link directions times failures. The ledger and the verifier take 8 bytes each for a cell.
+/// Link directions times failures. The ledger and the verifier each reserve memory for every cell.
 constexpr std::size_t kMaxLedgerCells = std::size_t{1} << 28;
 /// 1 Pbit/s, so that loads stay far from the range of 64 bits.
 constexpr double kMaxRate = 1e9;

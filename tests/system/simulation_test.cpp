@@ -31,6 +31,12 @@ TEST(System, KeepsItsPromisesThroughChangesAndFaults) {
   }
 }
 
+// A restart before the kernel's replies came, and traffic that a failed revert left on its backup.
+TEST(System, SurvivesTheSeedsThatHaveShownAFault) {
+  Tally tally;
+  for (const std::uint64_t seed : {842, 1224, 3073, 3087}) EXPECT_NO_THROW(simulate(seed, kStepsOfASeed, false, tally));
+}
+
 TEST(System, ASeedReplays) {
   Tally first;
   Tally second;
