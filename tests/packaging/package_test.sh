@@ -37,8 +37,8 @@ serves() {
   test -s "$1/lib/systemd/system/switchbackd.service"
   test -s "$1/share/bash-completion/completions/switchback"
   for page in switchback switchback-report switchbackd; do
-    man --warnings -M "$1/share/man" "$page" >page 2>warnings
-    grep -q 'EXIT STATUS' page
+    man --warnings -M "$1/share/man" "$page" >shown 2>warnings
+    grep -q 'EXIT STATUS' shown
     diff /dev/null warnings
   done
 }

@@ -73,7 +73,7 @@ std::vector<swb_next_hop> SquareRouter::nextHops() const {
   const auto self = static_cast<std::uint8_t>(config.router[0]);
   for (std::size_t i = 0; i < kSides.size(); ++i) {
     const char* link = kSides[i];
-    if (link[0] != self && link[1] != self) continue;
+    if (link[0] != config.router[0] && link[1] != config.router[0]) continue;
     const auto side = static_cast<std::uint8_t>(i);
     const auto other = static_cast<std::uint8_t>(link[0] + link[1] - self);
     hops.push_back(

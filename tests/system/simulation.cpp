@@ -137,7 +137,8 @@ class Simulation {
       Station& router = routers_[index];
       if (stage == 0 && &router != &planner() && router.table() != tables_[index]) router.load(tables_[index]);
       if (stage == 0 || router.hasFinished() || router.install(stage)) continue;
-      if (!router.injured()) throw Violation(fmt::format("router {} cannot finish stage {}: {}", router.name(), stage, router.troubles()));
+      if (!router.injured())
+        throw Violation(fmt::format("router {} cannot finish stage {}: {}", router.name(), stage, router.troubles()));
       return;
     }
   }

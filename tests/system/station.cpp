@@ -149,8 +149,8 @@ bool Station::install(std::uint32_t stage) {
 std::string Station::troubles() {
   const switchback::Message message = engine_->exportRouterStatus();
   const tools::MessageView<switchback::schema::RouterStatus> status(message.bytes());
-  return fmt::format("{} pending, in mode {} with flags {}; {}", engine_->counters().entries_pending, config_.repair_mode,
-                     config_.flags, status.root().toString().flatten().cStr());
+  return fmt::format("{} pending, in mode {} with flags {}; {}", engine_->counters().entries_pending,
+                     config_.repair_mode, config_.flags, status.root().toString().flatten().cStr());
 }
 
 void Station::report(const Crossing& crossing, bool down) {

@@ -37,7 +37,7 @@ COMMANDS = {
 def make_links(routers: int, dice: random.Random) -> list[dict[str, Any]]:
     """Each new router joins its two nearest elders, so the early links are long, as a backbone's are."""
     places = [(dice.random(), dice.random()) for _ in range(routers)]
-    links = []
+    links: list[dict[str, Any]] = []
     for new in range(1, routers):
         for old in heapq.nsmallest(2, range(new), key=lambda old: math.dist(places[old], places[new])):
             links.append({"name": f"L{len(links)}", "a": f"R{old}", "b": f"R{new}",

@@ -148,6 +148,7 @@ ExitStatus runCompare(const PlanArguments& arguments, const std::vector<std::str
   const bool policies = !arguments.requests.empty();
   const std::span<const Choice> known = policies ? kPolicies : kSchemes;
   std::vector<Choice> chosen;
+  chosen.reserve(choices.size());
   for (const std::string& name : choices)
     chosen.push_back({name, choiceNamed(known, policies ? "policy" : "scheme", name)});
   if (chosen.empty()) chosen.assign(known.begin(), known.end());
