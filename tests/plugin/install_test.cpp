@@ -1,6 +1,7 @@
 // An engine that is router A, judged by its kernel.
 #include <capnp/message.h>
 #include <capnp/serialize.h>
+#include <linux/rtnetlink.h>
 #include <switchback/switchback.capnp.h>
 
 #include "tests/plugin/rig.h"
@@ -345,6 +346,30 @@ TEST_F(HeadEnd, TheFirstHopThatIsDownDecides) {
   EXPECT_EQ(exitOf(100), "AE");
   engine->revert("AB");
   EXPECT_EQ(exitOf(100), "AF");
+}
+
+TEST_F(Install, ARouterDoubtsUntilWhatADumpFoundMissingIsBack) {
+  static bool socketIsFull = false;
+  config.netlink_send = [](void* context, const void* data, std::size_t bytes) -> std::ptrdiff_t {
+    Rig& rig = *static_cast<Rig*>(context);
+    const bool busy = socketIsFull && static_cast<const nlmsghdr*>(data)->nlmsg_type == RTM_NEWROUTE;
+    return busy ? -EAGAIN : rig.kernel.send(data, bytes);
+  };
+  const auto doubts = [&] {
+    const switchback::Message status = engine->exportRouterStatus();
+    capnp::FlatArrayMessageReader reader(
+        {reinterpret_cast<const capnp::word*>(status.bytes().data()), status.bytes().size() / 8});
+    return reader.getRoot<switchback::schema::RouterStatus>().hasDoubt();
+  };
+  startAndPlan();
+  kernel.removeRoutes(kPrefix);
+  socketIsFull = true;
+  engine->reconcile();
+  EXPECT_TRUE(doubts());
+  socketIsFull = false;
+  drain(SWB_EVENT_NONE);
+  EXPECT_NE(kernel.find(kPrefix), nullptr);
+  EXPECT_FALSE(doubts());
 }
 
 TEST_F(Install, ASplitLspSaysWhatItMaySendAndIsTheSameAfterARestart) {

@@ -8,7 +8,6 @@ import struct
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
@@ -77,14 +76,14 @@ def write_inputs(folder: Path, routers: int) -> None:
 
 
 def measure(program: Path, folder: Path, name: str) -> tuple[float, float]:
-    """Seconds and megabytes."""
-    start = time.monotonic()
+    """Processor seconds, and resident megabytes."""
     with open(folder / f"{name}.json", "w") as out, open(folder / "errors", "w") as errors:
-        status = subprocess.call(["time", "-f", "%M", "-o", "peak", "timeout", str(SECONDS_ALLOWED), program, *COMMANDS[name].split(), "--json"],
+        status = subprocess.call(["time", "-f", "%U %S %M", "-o", "usage", "timeout", str(SECONDS_ALLOWED), program, *COMMANDS[name].split(), "--json"],
                                  cwd=folder, stdout=out, stderr=errors)
     if status != 0:
         sys.exit(f"{COMMANDS[name]}: exit status {status}\n{(folder / 'errors').read_text()[-1000:]}")
-    return time.monotonic() - start, int((folder / "peak").read_text()) / 1000
+    user, system, kilobytes = map(float, (folder / "usage").read_text().split())
+    return max(user + system, 0.01), kilobytes / 1000
 
 
 def main() -> None:
