@@ -111,6 +111,13 @@ TEST(Lp, ATinyEntryDoesNotChangeTheAnswer) {
     const LpStatus status = model.solve();
     for (int k = 0; k < 3; ++k) model.columns[dice.below(10)].entries[dice.below(8)] += 1e-17;
     Mirror noisy = model.rescaled(dice, 0);
+    // Such an entry can truly open an infeasible model, with a column of 1e17. That verdict must then be proved.
+    if (status == LpStatus::Infeasible) {
+      if (const LpStatus verdict = noisy.lp.solve(); verdict != status) {
+        EXPECT_TRUE(verdict <= LpStatus::Unbounded && noisy.proves(verdict));
+      }
+      continue;
+    }
     expectSameAnswer(noisy.lp, status, model.lp.objective());
   }
 }
