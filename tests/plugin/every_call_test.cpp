@@ -129,7 +129,6 @@ class EveryCall : public testing::TestWithParam<bool> {
     return router_->engine->get();
   }
 
-  /// A plan that fails has still set the last options, which a snapshot holds.
   auto state(bool withSnapshot) {
     swb_engine* engine = router_->engine->get();
     std::vector<Words> messages;
@@ -138,13 +137,20 @@ class EveryCall : public testing::TestWithParam<bool> {
       swb_message* message = nullptr;
       if (function(engine, &message) == SWB_OK) messages.push_back(wordsOf(switchback::Message(message).bytes()));
     }
+    for (const char* router : {"A", "B", "C", "D"}) {
+      swb_message* message = nullptr;
+      if (swb_export_table(engine, router, &message) == SWB_OK)
+        messages.push_back(wordsOf(switchback::Message(message).bytes()));
+    }
     return std::tuple(messages, router_->kernel.tables().labels, router_->kernel.tables().prefixes);
   }
 
   /// Returns how many allocations it has failed in turn.
   std::size_t starve(std::size_t index, bool fromThenOn) {
     const Call& call = calls_[index];
-    const bool withSnapshot = std::string_view(call.name) != "plan";
+    // A snapshot also holds the last options, which a plan sets even if it fails, and which free label comes next.
+    const std::string_view name = call.name;
+    const bool withSnapshot = name != "plan" && !name.starts_with("admit_");
     swb_engine* engine = startWith(index);
     const auto before = state(withSnapshot);
     for (std::size_t turn = 0;; ++turn) {
