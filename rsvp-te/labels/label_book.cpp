@@ -9,9 +9,12 @@ LabelBook::LabelBook(Memory& memory, const Topology& topology, const LabelPolicy
       sharedBackups_(policy.sharedBackups),
       otherKindHeld_(old != nullptr && old->sharedBackups_ != sharedBackups_),
       spaces_(memory),
+      isMarked_(topology.nodes().size(), 0, memory),
+      marked_(memory),
       tunnels_(topology.graph().arcCount(), Vec<Tunnel>(memory), memory),
       heirs_(memory) {
   spaces_.reserve(topology.nodes().size());
+  marked_.reserve(topology.nodes().size());
   for (const NodeId id : topology.nodes().ids()) {
     const NodeSpec& node = topology.node(id);
     const LabelBlock block = node.labels.count == 0 || id == policy.router ? policy.fallback : node.labels;
@@ -65,8 +68,25 @@ void LabelBook::reserve(std::size_t labelsPerRouter) {
   for (LabelSpace& space : spaces_) space.reserve(labelsPerRouter);
 }
 
+void LabelBook::mark() {
+  for (const NodeId router : marked_) isMarked_[router] = 0;
+  marked_.clear();
+}
+
+void LabelBook::rewind() {
+  for (const NodeId router : marked_) spaces_[router].rewind();
+}
+
+Label LabelBook::take(NodeId router) {
+  if (std::exchange(isMarked_[router], 1) == 0) {
+    marked_.push_back(router);
+    spaces_[router].mark();
+  }
+  return spaces_[router].take();
+}
+
 Label LabelBook::keepOrTake(NodeId router, Label old) {
-  if (!restoring_) return spaces_[router].keep(old) ? old : spaces_[router].take();
+  if (!restoring_) return spaces_[router].keep(old) ? old : take(router);
   if (spaces_[router].claim(old)) return old;
   const Quoted name{topology_.node(router).name};
   if (old == Label::none) throw InputError("router ", name, " lacks a label");

@@ -52,8 +52,12 @@ class LabelBook {
   void finishRenewal();
   void reserve(std::size_t labelsPerRouter);
 
+  /// Starts a change that may fail. If it does, free what it took and then rewind, so that no label is passed over.
+  void mark();
+  void rewind();
+
   /// Labels `routes`, with the labels of `previous` where their paths are the same. An old arc that is gone is `none`.
-  /// Returns the router that has no label left, or `none`. A failure changes no label's state.
+  /// Returns the router that has no label left, or `none`. A failure frees what it took.
   NodeId assign(std::span<const Route> routes, const LabelledLsp* previous, Vec<Label>& labels);
   /// Frees the labels of `gone`, except those that it shares with `staying`.
   void release(const LabelledLsp& gone, const LabelledLsp* staying);
@@ -76,6 +80,7 @@ class LabelBook {
     std::size_t users;
   };
 
+  Label take(NodeId router);
   Tunnel* findTunnel(Path path);
   Tunnel& tunnelOn(Path path);
   /// Fills `labels` from the second on, preferring `old`. Returns as assign does, leaving what it took.
@@ -99,6 +104,8 @@ class LabelBook {
   bool restoring_ = false;
   bool otherKindHeld_;  // the old plan's backups were of the other kind, so their labels mean something else
   IdVec<NodeId, LabelSpace> spaces_;
+  IdVec<NodeId, std::uint8_t> isMarked_;
+  Vec<NodeId> marked_;                 // the routers that have given out a label since the mark
   IdVec<ArcId, Vec<Tunnel>> tunnels_;  // by first arc
   Vec<const Route*> heirs_;            // for each old route, the new one that takes its labels, or null
 };

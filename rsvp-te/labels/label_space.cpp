@@ -14,7 +14,7 @@ constexpr std::uint64_t bitOf(std::size_t offset) { return std::uint64_t{1} << o
 LabelSpace::LabelSpace(Memory& memory, LabelBlock block, const LabelSpace& old) : LabelSpace(memory, block) {
   if (block == old.block_) {
     words_.assign(old.words_.begin(), old.words_.end());
-    for (Word& word : words_) word.held = std::exchange(word.used, 0);
+    for (Word& word : words_) word = {.held = word.used, .resting = word.resting};
     cursor_ = old.cursor_;
     taken_ = old.taken_;
     return;
@@ -77,13 +77,31 @@ Label LabelSpace::take() {
     if (cursor_ >= window()) cursor_ = 0;
     const std::size_t offset = cursor_++;
     Word& word = words_[offset / 64];
-    const bool busy = ((word.used | word.held | word.resting) & bitOf(offset)) != 0;
-    word.resting &= ~bitOf(offset);
-    if (busy) continue;
+    if (((word.used | word.held) & bitOf(offset)) != 0) continue;
+    word.flipped ^= bitOf(offset);
+    mark_.firstFlipped = std::min(mark_.firstFlipped, offset / 64);
+    mark_.endFlipped = std::max(mark_.endFlipped, offset / 64 + 1);
+    if ((word.resting & bitOf(offset)) != 0) {
+      word.resting &= ~bitOf(offset);
+      continue;
+    }
     word.used |= bitOf(offset);
     ++taken_;
     return idAt<Label>(block_.first + offset);
   }
+}
+
+void LabelSpace::mark() {
+  for (std::size_t i = mark_.firstFlipped; i < mark_.endFlipped; ++i) words_[i].flipped = 0;
+  mark_ = {words_.size(), cursor_};
+}
+
+void LabelSpace::rewind() {
+  for (std::size_t i = mark_.firstFlipped; i < mark_.endFlipped; ++i)
+    words_[i].resting ^= std::exchange(words_[i].flipped, 0);
+  words_.resize(mark_.words);
+  cursor_ = mark_.cursor;
+  mark_ = {mark_.words, mark_.cursor};
 }
 
 std::size_t LabelSpace::offsetOf(Label label) const {

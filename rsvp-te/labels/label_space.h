@@ -36,6 +36,10 @@ class LabelSpace {
   void unfree(Label label);
   [[nodiscard]] bool inUse(Label label) const;
 
+  void mark();
+  /// Once every label taken since the mark is freed: makes it as if none had been taken.
+  void rewind();
+
   /// Frees what is still held.
   void finishRenewal();
   /// After this, taking `more` labels does not allocate.
@@ -53,6 +57,13 @@ class LabelSpace {
     std::uint64_t used = 0;
     std::uint64_t held = 0;
     std::uint64_t resting = 0;
+    std::uint64_t flipped = 0;  // where `resting` will differ from the mark's, once what was taken is freed
+  };
+  struct Mark {
+    std::size_t words = 0;
+    std::size_t cursor = 0;
+    std::size_t firstFlipped = SIZE_MAX;  // these two bound the words that the cursor has been in since
+    std::size_t endFlipped = 0;
   };
 
   /// The label's place in the window, or the window's size if it is outside.
@@ -64,6 +75,7 @@ class LabelSpace {
   Vec<Word> words_;
   std::size_t cursor_ = 0;
   std::size_t taken_ = 0;  // in use or held
+  Mark mark_;
 };
 
 }  // namespace swb

@@ -93,12 +93,15 @@ Rejection Plan::admit(const LspSpec& spec, Follower& follower) {
 
   const std::optional<LabelledLsp> before = old != nullptr ? std::optional(old->labelled()) : std::nullopt;
   const LabelledLsp* previous = before ? &*before : nullptr;
+  labels_.mark();
+  Undo rewind([&] { labels_.rewind(); });
   const NodeId full = labels_.assign(fresh.outcome.routes, previous, fresh.labels);
   if (full != NodeId::none) return {.cause = Rejection::Cause::noLabel, .node = full};
   Undo unlabel([&] { labels_.release(fresh.labelled(), previous); });
 
   commit(spec.name, fresh, slot, follower);
   unlabel.dismiss();
+  rewind.dismiss();
   unreserve.dismiss();
   resume.dismiss();
   return {};

@@ -28,11 +28,14 @@ const Vpn& Plan::admitVpn(std::string_view name, std::span<const SiteSpec> sites
   // Made apart, so that nothing can fail once it has its reservation.
   asked_.clear();
   Vpn& fresh = asked_.try_emplace(String(name, pool_), Vpn{SiteList(pool_, sites)}).first->second;
+  labels_.mark();
+  Undo rewind([&] { labels_.rewind(); });
   decide(place, fresh, found != vpns_.end() && !found->second.rejection ? &found->second : nullptr, trial, follower);
   if (fresh.rejection.cause == VpnRejection::Cause::unknownNode) {
     throw InputError(place, "a site is at the unknown router ", Quoted{sites[fresh.rejection.site].node});
   }
   if (fresh.rejection || trial) return fresh;
+  rewind.dismiss();
   if (found != vpns_.end()) vpns_.erase(found);
   return vpns_.insert(asked_.extract(asked_.begin())).position->second;
 }

@@ -148,9 +148,8 @@ class EveryCall : public testing::TestWithParam<bool> {
   /// Returns how many allocations it has failed in turn.
   std::size_t starve(std::size_t index, bool fromThenOn) {
     const Call& call = calls_[index];
-    // A snapshot also holds the last options, which a plan sets even if it fails, and which free label comes next.
-    const std::string_view name = call.name;
-    const bool withSnapshot = name != "plan" && !name.starts_with("admit_");
+    // A snapshot holds the last options, which stand once swb_plan has taken them, even if their job fails.
+    const bool withSnapshot = std::string_view(call.name) != "plan";
     swb_engine* engine = startWith(index);
     const auto before = state(withSnapshot);
     for (std::size_t turn = 0;; ++turn) {

@@ -144,6 +144,32 @@ TEST(LabelSpace, AFreedLabelWaitsForTheOthersToHaveTheirTurn) {
   EXPECT_EQ(space.take(), Label::none);
 }
 
+RC_GTEST_PROP(LabelSpace, WhatIsRewoundLeavesNoTrace, ()) {
+  const LabelBlock block{16, *rc::gen::inRange(1U, 300U)};
+  LabelSpace plain(heap(), block);
+  LabelSpace tried(heap(), block);
+  std::vector<Label> used;
+  for (int step = 0; step < 100; ++step) {
+    tried.mark();
+    std::vector<Label> taken(*rc::gen::inRange(0, 200));
+    for (Label& label : taken) label = tried.take();
+    std::erase(taken, Label::none);
+    for (const Label label : taken) tried.free(label);
+    tried.rewind();
+    RC_ASSERT(tried.state().window == plain.state().window);
+    RC_ASSERT(tried.state().cursor == plain.state().cursor);
+    RC_ASSERT(tried.restingWords() == plain.restingWords());
+    for (std::size_t i = 0; i < plain.restingWords(); ++i) RC_ASSERT(tried.resting(i) == plain.resting(i));
+
+    for (int i = 0; i < 5 && used.size() < block.count; ++i) RC_ASSERT(used.emplace_back(plain.take()) == tried.take());
+    for (int i = *rc::gen::inRange(0, 9); i > 0 && !used.empty(); --i) {
+      const auto gone = used.begin() + *rc::gen::inRange<std::ptrdiff_t>(0, std::ssize(used));
+      for (LabelSpace* space : {&plain, &tried}) space->free(*gone);
+      used.erase(gone);
+    }
+  }
+}
+
 TEST(LabelSpace, TheOldPlansLabelsAreNotGivenToOthers) {
   LabelSpace old(heap(), {16, 2});
   const Label kept = old.take();
