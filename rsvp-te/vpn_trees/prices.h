@@ -8,7 +8,7 @@ namespace swb {
 class TreePrices {
  public:
   TreePrices(Memory& memory, const Topology& topology, const Ledger& ledger)
-      : ledger_(ledger), arcs_(topology.graph().arcCount(), Arc{}, memory) {}
+      : ledger_(ledger), arcs_(topology.graph().arcCount(), Arc{}, memory), raised_(memory) {}
 
   /// Without `scarcity`, every bit costs the same everywhere.
   void reset(bool scarcity) {
@@ -16,18 +16,25 @@ class TreePrices {
     for (const ArcId id : arcs_.ids()) {
       const double capacity = ledger_.capacity(id).real() + 1;
       const double left = ledger_.room(id).real() + kCushion * capacity;
-      arcs_[id] = {scarcity ? 1 / left : 1, scarcity ? 0.5 / left : 0};
+      arcs_[id] = {scarcity ? 1 / left : 1, scarcity ? 0.5 / left : 0, ledger_.spare(id)};
     }
+    raised_.clear();
     forget();
   }
   /// Starts another tree.
   void forget() {
     threats_ = {};
-    for (const ArcId id : arcs_.ids()) arcs_[id].held = ledger_.spare(id);
+    for (const ArcId id : raised_) arcs_[id].held = ledger_.spare(id);
+    raised_.clear();
   }
   /// The loads that follow are those in these failures, or with none those of the primary.
   void during(std::span<const FailureId> threats) { threats_ = threats; }
-  void hold(ArcId arc, Bandwidth load) { arcs_[arc].held = std::max(arcs_[arc].held, others(arc) + load); }
+  void hold(ArcId arc, Bandwidth load) {
+    const Bandwidth need = others(arc) + load;
+    if (need <= arcs_[arc].held) return;
+    raised_.push_back(arc);
+    arcs_[arc].held = need;
+  }
 
   [[nodiscard]] double ofGrowth(ArcId arc, Bandwidth growth) const {
     return arcs_[arc].price * growth.real() * (1 + arcs_[arc].bend * growth.real());
@@ -62,6 +69,7 @@ class TreePrices {
 
   const Ledger& ledger_;
   IdVec<ArcId, Arc> arcs_;
+  Vec<ArcId> raised_;  // those on which this tree holds more than the ledger's spare
   std::span<const FailureId> threats_;
   bool scarcity_ = false;
 };

@@ -23,6 +23,7 @@ TreeChooser::TreeChooser(Memory& memory, const Topology& topology, const Failure
       banguad_(memory, members_, hazards_),
       book_(memory, members_, failures, ledger, policy != VpnPolicy::treeA),
       roots_(memory),
+      fromSites_(memory),
       seen_(memory),
       tree_(memory),
       repaired_(memory),
@@ -37,14 +38,32 @@ void TreeChooser::rankRoots(std::size_t most, const Length& length) {
   for (const NodeId node : members_.topology().nodes().ids()) {
     if (bans.transits(node)) roots_.emplace_back(0, node);
   }
+  fromSites_.clear();
   for (const NodeId site : members_.routers()) {
     joiner_.spread(site, bans, length);
+    for (const NodeId node : members_.topology().nodes().ids()) fromSites_.push_back(joiner_.distance(node));
     const double rate = (members_.at(site).ingress + members_.at(site).egress).real() + 1;
     for (auto& [score, node] : roots_) score += rate * joiner_.distance(node);
   }
   std::erase_if(roots_, [](const auto& root) { return root.first == kInfinity; });
-  std::ranges::sort(roots_);
-  roots_.resize(std::min(most, roots_.size()));
+  most = std::min(most, roots_.size());
+  std::ranges::partial_sort(roots_, roots_.begin() + static_cast<std::ptrdiff_t>(most));
+  roots_.resize(most);
+}
+
+template <class Length>
+void TreeChooser::growFrom(NodeId root, const Length& length) {
+  const Graph& graph = members_.topology().graph();
+  // The search keeps to nodes that are on a shortest path to some site. The margin is for rounding.
+  joiner_.spread(root, hazards_.noBans(), [&](ArcId arc) {
+    const double step = length(arc);
+    const double further = joiner_.distance(graph.tail(arc)) + step;
+    for (std::size_t row = 0; row < fromSites_.size(); row += graph.nodeCount()) {
+      if (further + fromSites_[row + raw(graph.head(arc))] <= fromSites_[row + raw(root)] * (1 + 1e-9)) return step;
+    }
+    return kInfinity;
+  });
+  if (!joiner_.shortestTree(tree_)) throw InternalError("a tree's root does not reach its sites");
 }
 
 void TreeChooser::repair(const Hazard& hazard) {
@@ -97,8 +116,7 @@ void TreeChooser::considerLeanest() {
   Links leanest(tree_.get_allocator());
   double least = kInfinity;
   for (const auto& [score, root] : roots_) {
-    joiner_.spread(root, hazards_.noBans(), oneHop);
-    joiner_.shortestTree(tree_);
+    growFrom(root, oneHop);
     double total = 0;
     members_.forEachLoad(tree_, [&](ArcId, Bandwidth load) { total += load.real(); });
     if (total >= least) continue;
@@ -111,8 +129,7 @@ void TreeChooser::considerLeanest() {
 void TreeChooser::considerEveryRoot() {
   rankRoots(SIZE_MAX, oneHop);
   for (std::size_t i = 0; i < roots_.size() && (i == 0 || !isSpent()); ++i) {
-    joiner_.spread(roots_[i].second, hazards_.noBans(), oneHop);
-    joiner_.shortestTree(tree_);
+    growFrom(roots_[i].second, oneHop);
     consider(tree_);
   }
 }
@@ -128,8 +145,7 @@ void TreeChooser::considerPriced() {
   for (const auto& [score, root] : roots_) {
     if (isSpent()) break;
     prices_.forget();
-    joiner_.spread(root, hazards_.noBans(), length);
-    joiner_.shortestTree(tree_);
+    growFrom(root, length);
     consider(tree_);
     prices_.forget();
     tree_.clear();

@@ -27,6 +27,9 @@ class TreeChooser {
   /// Orders the roots by the sites' distances from them, weighted by rate, and leaves the first `most`.
   template <class Length>
   void rankRoots(std::size_t most, const Length& length);
+  /// Sets `tree_` to the shortest paths from a root, by the length that ranked it, which is the same both ways.
+  template <class Length>
+  void growFrom(NodeId root, const Length& length);
   [[nodiscard]] std::uint64_t work() const { return joiner_.work() + banguad_.work() + booked_; }
   [[nodiscard]] bool isSpent() const { return work() > lastWork_; }
   void considerLeanest();
@@ -43,6 +46,7 @@ class TreeChooser {
   Banguad banguad_;
   TreeBook book_;
   Vec<std::pair<double, NodeId>> roots_;
+  Vec<double> fromSites_;    // for each site, every node's distance in the latest ranking
   Vec<std::uint64_t> seen_;  // digests of the trees considered
   Links tree_;
   Links repaired_;
