@@ -29,6 +29,17 @@ const MockRoute* MockTables::find(Key key) const {
   return found == prefixes.end() || found->first != key ? nullptr : &found->second;
 }
 
+std::vector<Key> MockTables::keysOf(std::uint8_t protocol) const {
+  std::vector<Key> keys;
+  for (const auto& [label, route] : labels) {
+    if (route.protocol == protocol) keys.push_back(Key::ofLabel(label));
+  }
+  for (const auto& [key, route] : prefixes) {
+    if (route.protocol == protocol) keys.push_back(key);
+  }
+  return keys;
+}
+
 const MockRoute* MockTables::longestMatch(Ipv4 address) const {
   for (std::uint64_t lengths = prefixLengths; lengths != 0; lengths ^= std::bit_floor(lengths)) {
     const auto length = static_cast<std::uint8_t>(std::bit_width(lengths) - 1);

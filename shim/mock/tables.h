@@ -73,6 +73,7 @@ struct MockNeighbor {
 struct MockTables {
   // The first route under the key, which is the one that forwards, or null.
   const MockRoute* find(Key key) const;
+  std::vector<Key> keysOf(std::uint8_t protocol) const;
   const MockRoute* longestMatch(Ipv4 address) const;
   const MockDevice* device(std::uint32_t ifindex) const;
   bool isLocal(Ipv4 address) const;

@@ -108,16 +108,7 @@ void Station::boot(const Words& snapshot) {
   drain();
 }
 
-std::vector<shim::Key> Station::routes() const {
-  std::vector<shim::Key> keys;
-  for (const auto& [label, route] : kernel_.tables().labels) {
-    if (route.protocol == kProtocol) keys.push_back(shim::Key::ofLabel(label));
-  }
-  for (const auto& [key, route] : kernel_.tables().prefixes) {
-    if (route.protocol == kProtocol) keys.push_back(key);
-  }
-  return keys;
-}
+std::vector<shim::Key> Station::routes() const { return kernel_.tables().keysOf(kProtocol); }
 
 void Station::emptyKernel() {
   for (const shim::Key key : routes()) kernel_.removeRoutes(key);

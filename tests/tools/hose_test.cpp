@@ -114,5 +114,42 @@ TEST(Hose, TheLabNoticesAMissingRouteAndASkewedSplit) {
   EXPECT_GT(lab.run().lost, 0U);
 }
 
+TEST(Hose, TheLabNoticesHarmToAPairThatDoesNotCrossTheFailure) {
+  Case each(1);
+  each.options.flags = 0;
+  each.hose.max_paths = 1;
+  Lab lab;
+  lab.update(test::parseNetwork(R"({"nodes": [{"name": "A"}, {"name": "B"}, {"name": "C"}], "links": [
+      {"name": "AB", "a": "A", "b": "B", "capacity": 10}, {"name": "BC", "a": "B", "b": "C", "capacity": 10}]})")
+                 .update());
+  lab.deploy(each.options);
+  const auto drillFromA = [&](const char* tail, std::function<void()> harm) {
+    std::vector<Customer> customers = lab.customers();
+    std::erase_if(customers.at(0).pairs,
+                  [&](const SitePair& pair) { return pair.name() != std::string("A to ") + tail; });
+    lab.fabric().onFailure = std::move(harm);
+    LabReport report;
+    drillVpns(lab.fabric(), customers, {lab.failure("link:BC")}, report);
+    return report;
+  };
+  EXPECT_EQ(drillFromA("C", {}).exposed, 1U);
+  EXPECT_EQ(drillFromA("B", {}).probes, 0U);
+
+  // The packets cross the same links as before, and are dropped at their site.
+  shim::MockKernel& kernel = lab.fabric().router("B").kernel();
+  const shim::Key vpnLabel = shim::Key::ofLabel(shim::Label{1'048'574});
+  const shim::MockRoute toCustomer = *kernel.find(vpnLabel);
+  EXPECT_EQ(drillFromA("B", [&] { kernel.removeRoutes(vpnLabel); }).lost, 2U);
+  kernel.putRoute(vpnLabel, toCustomer);
+
+  // Nor does the exposure of A to C excuse packets that come out at B.
+  const LabReport misdelivered = drillFromA("C", [&] {
+    const auto routes = kernel.tables().labels;
+    for (const auto& [label, route] : routes) kernel.putRoute(shim::Key::ofLabel(label), toCustomer);
+  });
+  EXPECT_EQ(misdelivered.exposed, 0U);
+  EXPECT_EQ(misdelivered.firstLosses.at(0).cause, "some packets ended at B: not their site");
+}
+
 }  // namespace
 }  // namespace swb::tools

@@ -132,6 +132,36 @@ TEST(Lab, ALoopIsALoss) {
   EXPECT_GT(lab.run().lost, 0U);
 }
 
+TEST(Lab, AnExposureDoesNotExcuseALoop) {
+  Lab lab;
+  deploy(lab, kTriangle);
+  // C hands the bypass of AB back to A under the binding label.
+  const shim::Key bypass = labelInto(lab.trace("x", "link:AB").steps[1]);
+  shim::MockKernel& kernel = lab.fabric().router("C").kernel();
+  const std::vector<Adjacency> adjacencies = lab.fabric().workingAdjacencies();
+  const auto back = std::ranges::find_if(adjacencies, [](const Adjacency& each) {
+    return each.from.router->name() == "C" && each.to.router->name() == "A";
+  });
+  kernel.putRoute(bypass, {200, {{back->from.ifindex, back->remote, {lab.lsp("x").bindingLabel}}}});
+  std::vector<CarriedLsp> exposed{lab.lsp("x")};
+  exposed[0].exposedTo = {"link:AB"};
+  const LabReport report = drill(lab.fabric(), exposed, {lab.failure("link:AB")});
+  EXPECT_EQ(report.lost, 1U);
+  EXPECT_EQ(report.exposed, 0U);
+}
+
+TEST(Lab, NoticesHarmToAnLspThatDoesNotCrossTheFailure) {
+  for (const std::size_t step : {0, 1}) {
+    Lab lab;
+    deploy(lab, kTriangle);
+    const CarriedLsp& lsp = lab.lsp("x");
+    const shim::Key key = step == 0 ? shim::Key::ofPrefix(lsp.address, 32) : labelInto(lab.trace("x").steps[1]);
+    lab.fabric().onFailure = [&] { lab.fabric().router(step == 0 ? "A" : "B").kernel().removeRoutes(key); };
+    EXPECT_THAT(faultsIn(drill(lab.fabric(), lab.lsps(), {lab.failure("link:CA")})),
+                ElementsAre(HasSubstr("x, link:CA: "), HasSubstr("x, after link:CA: ")));
+  }
+}
+
 TEST(Lab, StayingOnTheBackupIsAFault) {
   Lab lab;
   deploy(lab, kTriangle);

@@ -5,6 +5,8 @@
 #include <string>
 #include <utility>
 
+#include "tools/lab/entry_users.h"
+
 namespace swb::tools {
 namespace {
 
@@ -22,7 +24,9 @@ class Drill {
 
   void runWithoutFailure() {
     for (std::size_t i = 0; i < flows_.size(); ++i) {
-      paths_.push_back(probePrimary(flows_[i], "no failure"));
+      std::vector<KernelEntry> used;
+      paths_.push_back(probePrimary(flows_[i], "no failure", &used));
+      entryUsers_.add(i, std::move(used));
       for (const Arc arc : paths_[i]) {
         baseLoad_[arc] += rateOf(flows_[i]);
         users_[arc].push_back(i);
@@ -33,38 +37,39 @@ class Drill {
 
   void run(const Failure& failure, Outage* outage) {
     ++report_.failures;
-    const std::vector<std::size_t> affected = affectedBy(failure);
     std::vector<double> load = baseLoad_;
     fabric_.fail(failure);
-    for (const std::size_t i : affected) {
+    for (const std::size_t i : affectedBy(failure)) {
       const CarriedLsp& lsp = *flows_[i].lsp;
       for (const Arc arc : paths_[i]) load[arc] -= rateOf(flows_[i]);
       if (lsp.head == failure.router) continue;
       const Probe result = probe(fabric_, flows_[i]);
       // Traffic for a dead tail is beyond saving, but it still loads the links that it is sent over.
       for (const Arc arc : result.arcs) load[arc] += rateOf(flows_[i]);
-      if (lsp.tail != failure.router) judgeProbe(result, lsp, failure);
+      const bool passedBy = result.arcs == paths_[i] && result.loss.empty() && !result.forked;
+      if (lsp.tail != failure.router && !passedBy) judgeProbe(result, lsp, failure);
     }
     report_.judgeLoad(failure.name, fabric_.cables(), load);
     if (outage != nullptr) outage->endure(failure);
     fabric_.restore(failure);
     if (outage != nullptr) outage->recover(failure);
     const std::string after = "after " + failure.name;
-    for (const std::size_t i : affected) probePrimary(flows_[i], after);
+    for (const std::size_t i : affectedBy(failure)) probePrimary(flows_[i], after);
   }
 
  private:
-  [[nodiscard]] std::vector<std::size_t> affectedBy(const Failure& failure) const {
-    std::vector<std::size_t> affected;
+  /// The flows that cross it, and those whose entries have changed since it began.
+  std::vector<std::size_t> affectedBy(const Failure& failure) {
+    std::vector<std::size_t> affected = entryUsers_.of(fabric_.changedEntries());
     for (const Arc arc : failure.arcs) affected.insert(affected.end(), users_[arc].begin(), users_[arc].end());
     std::sort(affected.begin(), affected.end());
     affected.erase(std::unique(affected.begin(), affected.end()), affected.end());
     return affected;
   }
 
-  std::vector<Arc> probePrimary(const Flow& flow, const std::string& when) {
+  std::vector<Arc> probePrimary(const Flow& flow, const std::string& when, std::vector<KernelEntry>* used = nullptr) {
     const CarriedLsp& lsp = *flow.lsp;
-    Probe result = probe(fabric_, flow);
+    Probe result = probe(fabric_, flow, nullptr, used);
     if (!result.loss.empty()) {
       report_.addLoss({lsp.name, when, result.loss});
     } else if (result.forked) {
@@ -77,7 +82,7 @@ class Drill {
 
   void judgeProbe(const Probe& result, const CarriedLsp& lsp, const Failure& failure) {
     ++report_.probes;
-    if (!result.loss.empty() && !lsp.announces(failure)) {
+    if (result.looped || (!result.loss.empty() && !lsp.announces(failure))) {
       report_.addLoss({lsp.name, failure.name, result.loss});
     } else if (result.forked) {
       report_.addLoss({lsp.name, failure.name, kForked});
@@ -91,6 +96,7 @@ class Drill {
   std::vector<double> baseLoad_;
   std::vector<std::vector<std::size_t>> users_;  // of each arc
   std::vector<std::vector<Arc>> paths_;          // of each flow, as its packets went with no failure
+  EntryUsers entryUsers_;
   LabReport& report_;
 };
 

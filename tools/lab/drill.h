@@ -18,7 +18,8 @@ class Outage {
   virtual void recover(const Failure& failure) = 0;
 };
 
-/// Probes every LSP, and then breaks and mends each element in turn and probes the LSPs that cross it.
+/// Probes every LSP, and then breaks and mends each element in turn and probes the LSPs that cross it or
+/// whose entries change.
 LabReport drill(Fabric& fabric, const std::vector<CarriedLsp>& lsps, const std::vector<Failure>& failures);
 /// The same, adding to `report`. `outage` may be null.
 void drill(Fabric& fabric, const std::vector<CarriedLsp>& lsps, const std::vector<Failure>& failures, Outage* outage,

@@ -1,5 +1,6 @@
 #include "tools/lab/fabric.h"
 
+#include <algorithm>
 #include <cstddef>
 
 namespace swb::tools {
@@ -15,6 +16,25 @@ std::vector<uint32_t> labelsOf(const shim::Packet& packet) {
   return labels;
 }
 
+void noteEntries(Router& router, const shim::Packet& packet, std::vector<KernelEntry>& used) {
+  const std::size_t first = used.size();
+  const auto note = [&](shim::Key key) {
+    const KernelEntry entry{&router, key};
+    if (std::ranges::count(std::span(used).subspan(first), entry) == 0) used.push_back(entry);
+  };
+  if (packet.labels.empty()) note(shim::Key::ofPrefix(packet.destination, 32));
+  for (const shim::PacketLabel& each : packet.labels) note(shim::Key::ofLabel(each.label));
+  // A route through the loopback leads to more of this router's entries.
+  for (std::size_t i = first; i < used.size(); ++i) {
+    const shim::MockRoute* route = router.kernel().find(used[i].second);
+    if (route == nullptr) continue;
+    for (const shim::MockHop& hop : route->hops) {
+      if (hop.ifindex != shim::kLoopback) continue;
+      for (const shim::Label label : hop.labels) note(shim::Key::ofLabel(label));
+    }
+  }
+}
+
 }  // namespace
 
 void Fabric::connect(const NetworkModel& model, const std::set<std::string>& skippedLinks,
@@ -22,7 +42,10 @@ void Fabric::connect(const NetworkModel& model, const std::set<std::string>& ski
   ++version_;
   signals_ = signalling != nullptr;
   for (const auto& [name, node] : model.nodes) {
-    if (!node.isLan && !routers_.contains(name)) routers_[name] = std::make_unique<Router>(name, node, signalling);
+    if (node.isLan || routers_.contains(name)) continue;
+    Router* added = (routers_[name] = std::make_unique<Router>(name, node, signalling)).get();
+    if (!signals_)
+      added->kernel().observeRoutes([this, added](shim::Key key) { changedEntries_.emplace_back(added, key); });
   }
   layCables(model, skippedLinks);
   broken_.resize(2 * cables_.size());
@@ -118,6 +141,7 @@ void Fabric::unplugRetired() {
 }
 
 void Fabric::fail(const Failure& failure) {
+  changedEntries_.clear();
   if (onFailure) onFailure();
   setBroken(failure, true);
 }
@@ -168,7 +192,8 @@ bool Fabric::cross(const Hop& hop, Journey& journey) const {
   return true;
 }
 
-Journey Fabric::send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace) const {
+Journey Fabric::send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace,
+                     std::vector<KernelEntry>* used) const {
   Journey journey;
   const auto dropped = [&](std::string_view cause) {
     journey.dropCause = cause;
@@ -177,7 +202,9 @@ Journey Fabric::send(Router& entry, shim::Packet packet, std::vector<TraceStep>*
   for (Cable::Port at{&entry, entry.accessDevice()}; journey.arcs.size() < kMaxArcs;) {
     journey.last = at.router;
     if (trace != nullptr) trace->push_back({at.router->name(), labelsOf(packet), {}, {}, {}});
+    if (used != nullptr) noteEntries(*at.router, packet, *used);
     shim::Forwarded result = at.router->kernel().forward(std::move(packet), at.ifindex);
+    journey.looped = result.cause == shim::DropCause::Ttl;
     if (result.fate == shim::Fate::Dropped) return dropped(shim::describe(result.cause));
     if (result.fate == shim::Fate::Delivered) return journey;
 
@@ -192,10 +219,12 @@ Journey Fabric::send(Router& entry, shim::Packet packet, std::vector<TraceStep>*
     }
     if (!cross(*hop, journey)) return dropped("the next hop is down");
   }
+  journey.looped = true;
   return dropped("it loops");
 }
 
-Flood Fabric::flood(Router& entry, const shim::Packet& packet, const Router& exit) const {
+Flood Fabric::flood(Router& entry, const shim::Packet& packet, const Router& exit,
+                    std::vector<KernelEntry>* used) const {
   constexpr std::size_t kMostSteps = 1'000'000;
   struct Arrival {
     Cable::Port at;
@@ -204,28 +233,32 @@ Flood Fabric::flood(Router& entry, const shim::Packet& packet, const Router& exi
   };
   Flood flood;
   std::vector<Arrival> arrivals{{{&entry, entry.accessDevice()}, packet, 1}};
-  const auto lose = [&](const Router& router, std::string_view cause) {
-    if (flood.loss.empty()) flood.loss = "some packets ended at " + router.name() + ": " + std::string(cause);
+  const auto lose = [&](const Router& router, std::string_view cause, bool astray) {
+    if (!flood.loss.empty() && (flood.astray || !astray)) return;
+    flood.loss = "some packets ended at " + router.name() + ": " + std::string(cause);
+    flood.astray = astray;
   };
   for (std::size_t steps = 0; !arrivals.empty(); ++steps) {
     const Arrival arrival = std::move(arrivals.back());
     arrivals.pop_back();
     Router& router = *arrival.at.router;
     if (steps == kMostSteps) {
-      lose(router, "they loop");
+      lose(router, "they loop", true);
       break;
     }
+    if (used != nullptr) noteEntries(router, arrival.packet, *used);
     for (shim::Forwarded& result : router.kernel().forwardEveryWay(arrival.packet, arrival.at.ifindex)) {
       const double share = arrival.share * result.share;
       const Hop* hop = result.fate == shim::Fate::Sent ? findHop(router, result) : nullptr;
       Journey crossed;
-      if (result.fate == shim::Fate::Delivered && &router == &exit) {
-        flood.arrived += share;
+      if (result.fate == shim::Fate::Delivered) {
+        if (&router != &exit) lose(router, "not their site", true);
+      } else if (result.fate == shim::Fate::Dropped) {
+        lose(router, shim::describe(result.cause), result.cause == shim::DropCause::Ttl);
       } else if (hop != nullptr && cross(*hop, crossed)) {
         arrivals.push_back({receiver(hop->last), std::move(result.packet), share});
       } else {
-        lose(router,
-             result.fate == shim::Fate::Dropped ? shim::describe(result.cause) : "the next hop is down or wrong");
+        lose(router, "the next hop is down or wrong", false);
       }
       for (const Arc arc : crossed.arcs) flood.arcs[arc] += share;
     }

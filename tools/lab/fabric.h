@@ -45,6 +45,8 @@ struct Failure {
   const Router* router = nullptr;  ///< If a router is what fails.
 };
 
+using KernelEntry = std::pair<const Router*, shim::Key>;
+
 /// What one router did with a packet. Label stacks are outermost first.
 struct TraceStep {
   std::string router;
@@ -58,18 +60,23 @@ struct Journey {
   std::vector<Arc> arcs;
   const Router* last = nullptr;
   std::string_view dropCause;  ///< Empty if `last` took the packet as its own.
+  bool looped = false;
 };
 
 /// Where all the flows of one kind of packet go, as parts of the whole.
 struct Flood {
   std::map<Arc, double> arcs;
-  double arrived = 0;
-  std::string loss;  ///< The first, if there is any.
+  std::string loss;     ///< One of them, if there is any.
+  bool astray = false;  ///< Some looped or came out at the wrong router, which no exposure excuses.
 };
 
 /// The physical network: routers, the cables and LANs between them, and what is broken. It knows nothing of LSPs.
 class Fabric {
  public:
+  Fabric() = default;
+  Fabric(const Fabric&) = delete;
+  Fabric& operator=(const Fabric&) = delete;
+
   /// Adds what is new. Cables that the model lacks are retired, but carry packets until unplugRetired.
   /// With `signalling`, new routers speak RSVP, and the model must have every address.
   void connect(const NetworkModel& model, const std::set<std::string>& skippedLinks,
@@ -87,14 +94,19 @@ class Fabric {
   /// Takes devices down, and tells just the routers that lose a next hop or watch a lost hop, and just that.
   void fail(const Failure& failure);
   void restore(const Failure& failure);
+  /// The entries changed since the latest `fail` began. Routers that speak RSVP keep their own list instead.
+  [[nodiscard]] const std::vector<KernelEntry>& changedEntries() const { return changedEntries_; }
   /// Stops or resumes the packets alone: every carrier stays, and no router is told.
   void setSilentlyBroken(const Failure& failure, bool broken);
 
-  /// Hands `packet` to `entry` from outside, and follows it through the kernels' tables.
-  Journey send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace = nullptr) const;
+  /// Hands `packet` to `entry` from outside, and follows it through the kernels' tables. `used` gets every entry that
+  /// its way depends on, and perhaps more.
+  Journey send(Router& entry, shim::Packet packet, std::vector<TraceStep>* trace = nullptr,
+               std::vector<KernelEntry>* used = nullptr) const;
 
   /// Follows `packet` from `entry` in every way that the kernels could hash it. It should end at `exit`.
-  [[nodiscard]] Flood flood(Router& entry, const shim::Packet& packet, const Router& exit) const;
+  [[nodiscard]] Flood flood(Router& entry, const shim::Packet& packet, const Router& exit,
+                            std::vector<KernelEntry>* used = nullptr) const;
 
   /// If set, it is called before each failure, for a display of progress.
   std::function<void()> onFailure;
@@ -125,6 +137,7 @@ class Fabric {
   std::map<std::pair<const Router*, uint32_t>, Arc> arcOfDevice_;
   std::map<HopKey, Hop> hops_;
   std::vector<bool> broken_;
+  std::vector<KernelEntry> changedEntries_;
   uint64_t version_ = 0;
   bool signals_ = false;
 };

@@ -245,9 +245,10 @@ Trace Lab::trace(const std::string& lspName, const std::optional<std::string>& f
   const Failure broken = failureName ? failure(*failureName) : Failure{};
   Trace result;
   fabric_.fail(broken);
-  result.loss = probe(fabric_, std::ranges::max(flowsOf(traced), {}, &Flow::share), &result.steps).loss;
+  const Probe sent = probe(fabric_, std::ranges::max(flowsOf(traced), {}, &Flow::share), &result.steps);
+  result.loss = sent.loss;
   fabric_.restore(broken);
-  result.expected = !result.loss.empty() && (traced.announces(broken) || traced.endsAt(broken.router));
+  result.expected = !sent.loss.empty() && !sent.looped && (traced.announces(broken) || traced.endsAt(broken.router));
   return result;
 }
 

@@ -47,19 +47,20 @@ bool isPrimary(const Fabric& fabric, const CarriedLsp& lsp, const std::vector<Ar
   return std::ranges::any_of(lsp.primaries, [&](const auto& links) { return std::ranges::equal(arcs, links, isLink); });
 }
 
-Probe probe(const Fabric& fabric, const Flow& flow, std::vector<TraceStep>* trace) {
+Probe probe(const Fabric& fabric, const Flow& flow, std::vector<TraceStep>* trace, std::vector<KernelEntry>* used) {
   const CarriedLsp& lsp = *flow.lsp;
   shim::Packet packet;
   packet.source = flow.source;
   packet.destination = lsp.address;
   packet.ttl = kTtl;
-  Journey plain = fabric.send(*lsp.head, packet, trace);
+  Journey plain = fabric.send(*lsp.head, packet, trace, used);
   packet.labels.push_back({lsp.bindingLabel, kTtl});
-  const Journey labelled = fabric.send(*lsp.head, std::move(packet));
+  const Journey labelled = fabric.send(*lsp.head, std::move(packet), nullptr, used);
 
   Probe result;
   result.loss = lossOf(plain, lsp, "the IP packet");
   if (result.loss.empty()) result.loss = lossOf(labelled, lsp, "the packet under the binding label");
+  result.looped = plain.looped || labelled.looped;
   result.forked = plain.arcs != labelled.arcs;
   result.arcs = std::move(plain.arcs);
   return result;

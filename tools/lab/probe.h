@@ -38,9 +38,11 @@ struct Probe {
   std::vector<Arc> arcs;  ///< Those that the IP packet crossed.
   std::string loss;       ///< Empty if both packets arrived.
   bool forked = false;    ///< The two packets crossed different links.
+  bool looped = false;    ///< No exposure excuses that.
 };
 
 /// Sends two packets into the LSP: one as IP, which `trace` follows, and one under the binding label.
-Probe probe(const Fabric& fabric, const Flow& flow, std::vector<TraceStep>* trace = nullptr);
+Probe probe(const Fabric& fabric, const Flow& flow, std::vector<TraceStep>* trace = nullptr,
+            std::vector<KernelEntry>* used = nullptr);
 
 }  // namespace swb::tools

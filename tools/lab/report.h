@@ -56,8 +56,7 @@ struct LabReport {
   uint64_t lost = 0;       ///< Drops that the plan did not announce, and packets that strayed from the primary.
   uint64_t exposed = 0;    ///< Drops that it did announce.
   uint64_t overloads = 0;  ///< Failures in which some link carried more than its capacity.
-  uint64_t faults =
-      0;  ///< Of signalling: a tunnel unconfirmed or wrongly confirmed, and what a router should not have.
+  uint64_t faults = 0;     ///< Of signalling: a tunnel unconfirmed or wrongly confirmed, and leftover state.
   std::vector<Loss> firstLosses;
   std::vector<Overload> firstOverloads;
   std::vector<std::string> firstFaults;

@@ -166,18 +166,7 @@ void Router::halt() {
   malformedBefore_ = malformed();
   engine_.reset();
   stirred_ = false;
-  for (const shim::Key key : enginesRoutes()) kernel_.removeRoutes(key);
-}
-
-std::vector<shim::Key> Router::enginesRoutes() const {
-  std::vector<shim::Key> keys;
-  for (const auto& [label, route] : kernel_.tables().labels) {
-    if (route.protocol == kProtocol) keys.push_back(shim::Key::ofLabel(label));
-  }
-  for (const auto& [key, route] : kernel_.tables().prefixes) {
-    if (route.protocol == kProtocol) keys.push_back(key);
-  }
-  return keys;
+  for (const shim::Key key : kernel_.tables().keysOf(kProtocol)) kernel_.removeRoutes(key);
 }
 
 void Router::boot(Time now) {
@@ -205,7 +194,8 @@ Router::Doubts Router::doubts() {
 Router::Holdings Router::holdings() {
   const switchback::Message message = sessions();
   const MessageView<switchback::schema::Sessions> all(message.bytes());
-  return {all.root().getSessions().size(), all.root().getLabels(), all.root().getReserved(), enginesRoutes().size()};
+  return {all.root().getSessions().size(), all.root().getLabels(), all.root().getReserved(),
+          kernel_.tables().keysOf(kProtocol).size()};
 }
 
 uint64_t Router::malformed() {

@@ -114,7 +114,6 @@ class Router {
   void call(Call&& action);
   switchback::Engine& engine();
   void bind(const NextHop& hop);
-  [[nodiscard]] std::vector<shim::Key> enginesRoutes() const;
 
   std::string name_;
   shim::MockKernel kernel_;

@@ -16,19 +16,14 @@ Traffic::Traffic(Fabric& fabric, const std::vector<const CarriedLsp*>& lsps, Lab
 void Traffic::look(std::size_t index, bool reports) {
   Stream& stream = streams_[index];
   const CarriedLsp& lsp = *stream.flow.lsp;
-  std::vector<TraceStep> steps;
-  const Probe before = std::exchange(stream.last, probe(fabric_, stream.flow, &steps));
+  std::vector<KernelEntry> used;
+  const Probe before = std::exchange(stream.last, probe(fabric_, stream.flow, nullptr, &used));
   ++probes_;
-  users_[{lsp.head, shim::Key::ofPrefix(lsp.address, 32)}].insert(index);
-  users_[{lsp.head, shim::Key::ofLabel(lsp.bindingLabel)}].insert(index);
-  for (const TraceStep& step : steps) {
-    const Router& router = fabric_.router(step.router);
-    for (const uint32_t label : step.labelsIn) users_[{&router, shim::Key::ofLabel(shim::Label{label})}].insert(index);
-  }
+  for (const KernelEntry& entry : used) users_[entry].insert(index);
   const bool excused = lsp.announces(failure_) || lsp.endsAt(failure_.router);
-  if (reports && !excused && before.loss.empty() && !stream.last.loss.empty()) {
+  const bool newlyLost = !excused && before.loss.empty() && !stream.last.loss.empty();
+  if (reports && (newlyLost || (stream.last.looped && !before.looped)))
     report_.addLoss({lsp.name, when_, stream.last.loss});
-  }
 }
 
 void Traffic::follow(Router& router) {

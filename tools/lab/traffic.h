@@ -44,7 +44,7 @@ class Traffic {
   Fabric& fabric_;
   LabReport& report_;
   std::vector<Stream> streams_;
-  std::map<std::pair<const Router*, shim::Key>, std::set<std::size_t>> users_;  // it may name former users too
+  std::map<KernelEntry, std::set<std::size_t>> users_;  // it may name former users too
   Failure failure_;
   std::string when_;
   uint64_t probes_ = 0;

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "solver-lite/transportation.h"
+#include "tools/lab/entry_users.h"
 
 namespace swb::tools {
 namespace {
@@ -44,7 +45,10 @@ class VpnDrill {
     for (const Customer& customer : customers) {
       Usual& usual = usual_.emplace_back();
       for (const SitePair& pair : customer.pairs) {
-        const Flood& flood = usual.floods.emplace_back(floodPair(fabric, pair));
+        std::vector<KernelEntry> used;
+        const Flood& flood = usual.floods.emplace_back(floodPair(fabric, pair, &used));
+        entryUsers_.add(places_.size(), std::move(used));
+        places_.emplace_back(usual_.size() - 1, usual.floods.size() - 1);
         if (!flood.loss.empty()) report.addLoss({pair.name(), "no failure", flood.loss});
       }
       std::vector<const Flood*> floods;
@@ -57,18 +61,26 @@ class VpnDrill {
 
   void run(const Failure& failure) {
     std::map<std::size_t, Loads> changed;
-    std::vector<std::pair<const SitePair*, const Flood*>> moved;
     fabric_.fail(failure);
+    Places touched;
+    addUsersOfChanges(touched);
     for (std::size_t index = 0; index < customers_.size(); ++index) {
       const auto crosses = [&](Arc arc) { return usual_[index].loads.contains(arc); };
-      if (std::ranges::none_of(failure.arcs, crosses) && !isWatching(customers_[index])) continue;
-      changed[index] = probe(index, failure, moved);
+      if (std::ranges::none_of(failure.arcs, crosses) && !isWatching(customers_[index]) && !touched.contains(index))
+        continue;
+      changed[index] = probe(index, failure, touched[index]);
     }
     judgeLoad(changed, failure.name);
     fabric_.restore(failure);
-    for (const auto& [pair, usual] : moved) {
-      if (floodPair(fabric_, *pair).arcs != usual->arcs)
-        report_.addLoss({pair->name(), "after " + failure.name, "the packets are not back on their routes"});
+    addUsersOfChanges(touched);
+    for (const auto& [index, pairs] : touched) {
+      for (const std::size_t i : pairs) {
+        const SitePair& pair = customers_[index].pairs[i];
+        const Flood flood = floodPair(fabric_, pair);
+        if (flood.loss.empty() && flood.arcs == usual_[index].floods[i].arcs) continue;
+        report_.addLoss({pair.name(), "after " + failure.name,
+                         flood.loss.empty() ? "the packets are not back on their routes" : flood.loss});
+      }
     }
   }
 
@@ -77,13 +89,21 @@ class VpnDrill {
     std::vector<Flood> floods;
     Loads loads;
   };
+  /// Of pairs, by the place of their customer.
+  using Places = std::map<std::size_t, std::set<std::size_t>>;
+
+  void addUsersOfChanges(Places& places) {
+    for (const std::size_t user : entryUsers_.of(fabric_.changedEntries()))
+      places[places_[user].first].insert(places_[user].second);
+  }
 
   /// On a VPN's own tree, a failure also moves pairs that do not cross it.
   static bool isWatching(const Customer& customer) {
     return customer.model == Customer::Model::Hose && !customer.pairs.empty() && !customer.pairs[0].binding.vpn.empty();
   }
 
-  Loads probe(std::size_t index, const Failure& failure, std::vector<std::pair<const SitePair*, const Flood*>>& moved) {
+  /// It probes the pairs in `touched` too, and adds to them those that the failure moves or drops.
+  Loads probe(std::size_t index, const Failure& failure, std::set<std::size_t>& touched) {
     const Customer& customer = customers_[index];
     std::deque<Flood> fresh;
     std::vector<const Flood*> floods;
@@ -91,15 +111,15 @@ class VpnDrill {
       const SitePair& pair = customer.pairs[i];
       const Flood* usual = floods.emplace_back(&usual_[index].floods[i]);
       const bool crosses = std::ranges::any_of(failure.arcs, [&](Arc arc) { return usual->arcs.contains(arc); });
-      if (!crosses && !isWatching(customer)) continue;
+      if (!crosses && !isWatching(customer) && !touched.contains(i)) continue;
       const Flood& flood = fresh.emplace_back(pair.head == failure.router ? Flood{} : floodPair(fabric_, pair));
       floods.back() = &flood;
-      if (!crosses && flood.arcs == usual->arcs) continue;
-      moved.emplace_back(&pair, usual);
+      if (!crosses && flood.arcs == usual->arcs && flood.loss.empty()) continue;
+      touched.insert(i);
       if (pair.head == failure.router || pair.tail == failure.router) continue;
       ++report_.probes;
       if (flood.loss.empty()) continue;
-      if (!pair.exposedTo || std::ranges::count(*pair.exposedTo, failure.name) != 0) {
+      if (!flood.astray && (!pair.exposedTo || std::ranges::count(*pair.exposedTo, failure.name) != 0)) {
         ++report_.exposed;
       } else {
         report_.addLoss({pair.name(), failure.name, flood.loss});
@@ -126,6 +146,8 @@ class VpnDrill {
   const std::vector<Customer>& customers_;
   LabReport& report_;
   std::vector<Usual> usual_;
+  EntryUsers entryUsers_;
+  std::vector<std::pair<std::size_t, std::size_t>> places_;  // of each user's customer and pair
   std::set<std::string> periods_;
 };
 
@@ -138,9 +160,9 @@ void attachVpn(Router& router) {
   router.kernel().addLocalPrefix(shim::Key::ofPrefix(kCustomer, 32));
 }
 
-Flood floodPair(const Fabric& fabric, const SitePair& pair) {
+Flood floodPair(const Fabric& fabric, const SitePair& pair, std::vector<KernelEntry>* used) {
   return fabric.flood(*pair.head, {.labels = {{pair.bindingLabel, 255}, {kVpnLabel, 255}}, .destination = kCustomer},
-                      *pair.tail);
+                      *pair.tail, used);
 }
 
 void drillVpns(Fabric& fabric, const std::vector<Customer>& customers, const std::vector<Failure>& failures,

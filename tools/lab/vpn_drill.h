@@ -10,7 +10,7 @@ namespace swb::tools {
 void attachVpn(Router& router);
 
 /// Sends a pair's packets in every way that they could go.
-Flood floodPair(const Fabric& fabric, const SitePair& pair);
+Flood floodPair(const Fabric& fabric, const SitePair& pair, std::vector<KernelEntry>* used = nullptr);
 
 /// Adds to `report`. In each failure and period, the customers' worst cases together must fit every link.
 void drillVpns(Fabric& fabric, const std::vector<Customer>& customers, const std::vector<Failure>& failures,
