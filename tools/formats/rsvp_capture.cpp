@@ -33,8 +33,9 @@ void visitMessage(CapturedMessage captured, rsvp::Bytes bytes, const Visit& visi
   captured.message = message;
   captured.error = firstObjectError(message);
   visit(captured);
-  captured.isBundled = true;
-  for (const rsvp::Bytes inner : message.bundled()) visitMessage(captured, inner, visit);
+  const CapturedMessage bundled{
+      .frame = captured.frame, .ip = captured.ip, .ipChecksum = captured.ipChecksum, .isBundled = true};
+  for (const rsvp::Bytes inner : message.bundled()) visitMessage(bundled, inner, visit);
 }
 
 void visitFrame(const Frame& frame, const Visit& visit) {
