@@ -94,16 +94,16 @@ void EntryTable::markFailed(EntryIndex index, int error, std::string_view text) 
   entries_[index].error = error;
   entries_[index].cause = causes_.acquire(text);
   // A dead device refuses routes that would deliver nothing anyway. That is no news, and a revert sends them again.
-  if (onDownHop(entries_[index])) return;
-  unreported_.pushBack(entries_, index);
+  if (onDownHop(entries_[index])) return failed_.pushFront(entries_, index);
+  failed_.pushBack(entries_, index);
+  if (firstUnreported_ == kNoEntry) firstUnreported_ = index;
   ++failuresEver_;
 }
 
 std::optional<Failure> EntryTable::popFailure() {
-  const EntryIndex index = unreported_.front();
-  if (index == kNoEntry) return std::nullopt;
-  unreported_.remove(entries_, index);
-  const Entry& entry = entries_[index];
+  if (firstUnreported_ == kNoEntry) return std::nullopt;
+  const Entry& entry = entries_[firstUnreported_];
+  firstUnreported_ = failedAfter(firstUnreported_);
   return Failure{entry.route.key, !entry.wanted, entry.error, causeOf(entry)};
 }
 
@@ -132,7 +132,8 @@ void EntryTable::setState(EntryIndex index, State state) {
   Entry& entry = entries_[index];
   if (entry.state == State::Absent) free_.remove(entries_, index);
   if (entry.state == State::Pending) queue_.remove(entries_, index);
-  if (entry.state == State::Failed) unreported_.remove(entries_, index);
+  if (index == firstUnreported_) firstUnreported_ = failedAfter(index);
+  if (entry.state == State::Failed) failed_.remove(entries_, index);
   causes_.release(entry.cause);
   entry.cause = Causes::Id::None;
   entry.error = 0;

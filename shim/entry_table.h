@@ -74,6 +74,8 @@ class EntryTable {
   std::size_t failuresEver() const { return failuresEver_; }
   std::string_view causeOf(const Entry& entry) const { return causes_.text(entry.cause); }
   std::optional<Failure> popFailure();
+  EntryIndex firstFailed() const { return failed_.front(); }
+  EntryIndex failedAfter(EntryIndex index) const { return EntryList<Chain::Work>::after(entries_[index]); }
 
  private:
   void makeRoom(std::size_t inserts);
@@ -83,9 +85,10 @@ class EntryTable {
   std::pmr::vector<Entry> entries_;
   KeyIndex index_;
   std::pmr::vector<NextHop> nextHops_;
-  EntryList<Chain::Work> free_;        // Absent
-  EntryList<Chain::Work> queue_;       // Pending
-  EntryList<Chain::Work> unreported_;  // Failed
+  EntryList<Chain::Work> free_;    // Absent
+  EntryList<Chain::Work> queue_;   // Pending
+  EntryList<Chain::Work> failed_;  // Failed; those not yet reported come last
+  EntryIndex firstUnreported_ = kNoEntry;
   std::array<std::size_t, static_cast<std::size_t>(State::Orphan) + 1> counts_{};
   std::size_t reserved_ = 0;
   std::size_t failuresEver_ = 0;

@@ -219,10 +219,10 @@ struct Fib::Parts {
   }
 
   template <typename Test>
-  std::size_t countFailed(Test test) const {
+  std::size_t countFailed(Test test, std::size_t most = kUnlimited) const {
     std::size_t count = 0;
-    for (EntryIndex index = 0; index < table.end() && table.count(State::Failed) != 0; ++index) {
-      count += table[index].state == State::Failed && test(table[index]) ? 1 : 0;
+    for (EntryIndex index = table.firstFailed(); index != kNoEntry && count < most; index = table.failedAfter(index)) {
+      count += test(table[index]) ? 1 : 0;
     }
     return count;
   }
@@ -447,11 +447,11 @@ bool Fib::orphanDoes(Key key, const Action& action) const {
 bool Fib::holdsOutdated() const noexcept {
   const Counts now = counts();
   return now.pending != 0 || now.orphans != 0 ||
-         parts_->countFailed([](const Entry& entry) { return entry.holding != Holding::None; }) != 0;
+         parts_->countFailed([](const Entry& entry) { return entry.holding != Holding::None; }, 1) != 0;
 }
 
 bool Fib::failedToReplace() const noexcept {
-  return parts_->countFailed([](const Entry& entry) { return entry.wanted && entry.holding != Holding::None; }) != 0;
+  return parts_->countFailed([](const Entry& entry) { return entry.wanted && entry.holding != Holding::None; }, 1) != 0;
 }
 
 std::size_t Fib::failedOnDownHops() const noexcept {
