@@ -12,13 +12,7 @@ void Engine::setDownHops(std::span<const HopSpec> hops) {
   overtakeJob();
   const Topology& topology = *backlog_.topology();
   for (const HopSpec& hop : hops) {
-    const LinkId id = topology.findLink(hop.link);
-    if (id == LinkId::none || hop.neighbor.empty()) continue;
-    const LinkSpec& link = topology.links()[id];
-    const auto mayLeadThere = [&](std::string_view end) {
-      return end == hop.neighbor || topology.isLan(topology.findNode(end));
-    };
-    if (mayLeadThere(link.a) || mayLeadThere(link.b)) continue;
+    if (topology.findLink(hop.link) == LinkId::none || linkLostWith(topology, hop) != LinkId::none) continue;
     logTo(config_, SWB_LOG_WARNING,
           text_.set("link ", Quoted{hop.link}, " stays in use: it does not lead to ", Quoted{hop.neighbor}));
   }

@@ -49,6 +49,8 @@ class SignalReader {
                       .route = stepsOf(place, in.getRoute(), table_.ofGrants),
                       .backup = stepsOf(place, in.getBackup(), table_.ofGrants)};
     readTerms(place, in, grant);
+    // The speaker gets it at a later stage, when it is too late to refuse the table.
+    rsvp::checkGrant(place, grant);
     table_.grants.push_back(grant);
   }
 
@@ -126,8 +128,6 @@ Owned<SignalTable> readSignals(Memory& memory, switchback::schema::RouterTable::
   for (const auto tunnel : table.getTunnels()) reader.addTunnel(tunnel);
   for (const auto grant : table.getGrants()) reader.addGrant(grant);
   for (const auto room : table.getRooms()) reader.addRoom(room);
-  // The speaker gets them at a later stage, when it is too late to refuse the table.
-  const rsvp::Grants checked(memory, signals->grants);
   std::ranges::sort(signals->tunnels, {}, &rsvp::Tunnel::name);
   return signals;
 }

@@ -8,7 +8,6 @@
 #include "rsvp-te/signal/limits.h"
 
 namespace swb::rsvp {
-namespace {
 
 void checkGrant(const Place& place, const Grant& grant) {
   checkName(place, "name", grant.name);
@@ -25,8 +24,6 @@ void checkGrant(const Place& place, const Grant& grant) {
   }
   if (grant.backup[0].entry == grant.next) throw InputError(place, "its backup starts on the hop that it protects");
 }
-
-}  // namespace
 
 void checkSteps(const Place& place, std::string_view field, std::span<const Step> steps) {
   if (steps.size() > kMaxSteps) throw InputError(place, "its ", field, " is over the limit of ", kMaxSteps, " hops");

@@ -13,6 +13,7 @@ struct Cover {
   bool onRoute = false;  ///< The LSP is on the grant's route, so its backup counts.
 };
 
+void checkGrant(const Place& place, const Grant& grant);
 /// Throws InputError unless the steps are within the limit and have addresses.
 void checkSteps(const Place& place, std::string_view field, std::span<const Step> steps);
 void checkBandwidth(const Place& place, Bandwidth bandwidth);

@@ -3,13 +3,11 @@
 #include "rsvp-te/topology/changes.h"
 
 namespace swb {
-namespace {
 
-/// The link that a hop's loss rules out, or `none`.
-LinkId linkLostWith(const Topology& topology, const DownHops::Hop& hop) {
-  const LinkId link = topology.findLink(hop.first);
-  if (link == LinkId::none || hop.second.empty()) return link;
-  const NodeId neighbor = topology.findNode(hop.second);
+LinkId linkLostWith(const Topology& topology, const HopSpec& hop) {
+  const LinkId link = topology.findLink(hop.link);
+  if (link == LinkId::none || hop.neighbor.empty()) return link;
+  const NodeId neighbor = topology.findNode(hop.neighbor);
   if (topology.arcFrom(link, neighbor) != ArcId::none) return link;
   const Graph& graph = topology.graph();
   for (const NodeId end : {graph.tail(forwardArc(link)), graph.head(forwardArc(link))}) {
@@ -20,8 +18,6 @@ LinkId linkLostWith(const Topology& topology, const DownHops::Hop& hop) {
   }
   return LinkId::none;
 }
-
-}  // namespace
 
 DownHops::DownHops(Memory& memory, std::span<const HopSpec> hops) : hops_(memory) {
   hops_.reserve(hops.size());
@@ -35,7 +31,7 @@ SharedTopology DownHops::leaveOut(Memory& memory, const SharedTopology& topology
   Vec<bool> listed(topology->links().size(), false, memory);
   Vec<LinkSpec> links(memory);
   for (const Hop& hop : hops_) {
-    const LinkId link = linkLostWith(*topology, hop);
+    const LinkId link = linkLostWith(*topology, {hop.first, hop.second});
     if (link == LinkId::none || listed[raw(link)]) continue;
     listed[raw(link)] = true;
     links.emplace_back(topology->links()[link]).down = true;

@@ -9,6 +9,9 @@ struct HopSpec {
   std::string_view neighbor;  // empty for all on the link
 };
 
+/// The link that a hop's loss rules out, or `none`.
+LinkId linkLostWith(const Topology& topology, const HopSpec& hop);
+
 /// The hops that are reported down. They are kept by name, so that they outlive a topology.
 class DownHops {
  public:
