@@ -3,5 +3,3 @@ foreach(way Install Debs FetchContent)
            COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/package_test.sh ${way} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
   set_tests_properties(Package.${way} PROPERTIES LABELS user)
 endforeach()
-# It builds the library again, so it starts first.
-set_tests_properties(Package.FetchContent PROPERTIES COST 1000)

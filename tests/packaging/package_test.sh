@@ -1,5 +1,5 @@
 #!/bin/bash
-# Usage: package_test.sh Install|Debs|FetchContent SOURCE BUILD
+# Usage: package_test.sh Install|Debs|FetchContent|FetchContentWhole SOURCE BUILD
 set -euo pipefail
 source=$2 build=$3
 work=$(mktemp -d)
@@ -59,14 +59,21 @@ Debs)
   test -s root/usr/share/zsh/vendor-completions/_switchback
   serves "$work/root/usr"
   ;;
-FetchContent)
+FetchContent | FetchContentWhole)
   # The files as they are now, and only those that the library may need.
   mkdir repository
   cp -r "$source"/{CMakeLists.txt,solver-lite,rsvp-te,shim,plugin} repository
   git -C repository init -q -b main
   git -C repository add .
   git -C repository -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit -qm library
-  builds_with -DGIT_URL="file://$work/repository"
+  if [[ $1 == FetchContentWhole ]]; then
+    builds_with -DGIT_URL="file://$work/repository"
+  else
+    # The whole library takes minutes. This finds a missing file or target, and compiles the schema and the host.
+    cmake -S host -B host-build -G Ninja --log-level=WARNING -DGIT_URL="file://$work/repository"
+    ninja -C host-build -n >/dev/null
+    ninja -C host-build swb_schema CMakeFiles/host.dir/host.c.o
+  fi
   ;;
 *) exit 2 ;;
 esac
