@@ -44,11 +44,13 @@ void Fabric::connect(const NetworkModel& model, const std::set<std::string>& ski
   for (const auto& [name, node] : model.nodes) {
     if (node.isLan || routers_.contains(name)) continue;
     Router* added = (routers_[name] = std::make_unique<Router>(name, node, signalling)).get();
+    arcOfDevice_.try_emplace(added);
     if (!signals_)
       added->kernel().observeRoutes([this, added](shim::Key key) { changedEntries_.emplace_back(added, key); });
   }
   layCables(model, skippedLinks);
   broken_.resize(2 * cables_.size());
+  hopsFrom_.resize(broken_.size());
   addHops();
 }
 
@@ -61,9 +63,12 @@ std::vector<Router*> Fabric::routers() const {
 
 std::vector<Adjacency> Fabric::workingAdjacencies() const {
   std::vector<Adjacency> working;
-  for (const auto& [key, hop] : hops_) {
-    if (broken_[hop.first] || broken_[hop.last]) continue;
-    working.push_back({sender(hop.first), receiver(hop.last), addressAtEndOf(hop.first ^ 1), addressAtEndOf(hop.last)});
+  for (const Hops& hops : hopsFrom_) {
+    for (const auto& [gateway, hop] : hops) {
+      if (broken_[hop.first] || broken_[hop.last]) continue;
+      working.push_back(
+          {sender(hop.first), receiver(hop.last), addressAtEndOf(hop.first ^ 1), addressAtEndOf(hop.last)});
+    }
   }
   return working;
 }
@@ -98,7 +103,7 @@ void Fabric::layCables(const NetworkModel& model, const std::set<std::string>& s
       Router* owner = routerAt(model, link.ends[end]);
       if (owner == nullptr) continue;
       cable.ports[end] = {owner, owner->kernel().addDevice()};
-      arcOfDevice_[{owner, cable.ports[end].ifindex}] = static_cast<Arc>(2 * cables_.size()) + end;
+      arcOfDevice_[owner][cable.ports[end].ifindex] = static_cast<Arc>(2 * cables_.size()) + end;
     }
     cables_.push_back(std::move(cable));
   }
@@ -126,7 +131,7 @@ void Fabric::addHops() {
 
 void Fabric::addHop(Hop hop) {
   const shim::Ipv4 gateway = addressAtEndOf(hop.last);
-  if (!hops_.try_emplace({hop.first, gateway.value}, hop).second) return;
+  if (!hopsFrom_[hop.first].try_emplace(gateway.value, hop).second) return;
   const Cable::Port& port = sender(hop.first);
   const Cable& cable = cables_[hop.first / 2];
   port.router->setNextHop({cable.name, receiver(hop.last).router->name(), port.ifindex, gateway,
@@ -135,9 +140,11 @@ void Fabric::addHop(Hop hop) {
 
 void Fabric::unplugRetired() {
   ++version_;
-  std::erase_if(hops_, [&](const auto& entry) {
-    return cables_[entry.second.first / 2].retired || cables_[entry.second.last / 2].retired;
-  });
+  for (Hops& hops : hopsFrom_) {
+    std::erase_if(hops, [&](const auto& entry) {
+      return cables_[entry.second.first / 2].retired || cables_[entry.second.last / 2].retired;
+    });
+  }
 }
 
 void Fabric::fail(const Failure& failure) {
@@ -153,6 +160,21 @@ void Fabric::setSilentlyBroken(const Failure& failure, bool broken) {
   for (const Arc arc : failure.arcs) broken_[arc] = broken;
 }
 
+std::vector<Fabric::Hop> Fabric::hopsOver(const std::set<Arc>& arcs) const {
+  std::set<Arc> firsts = arcs;
+  // A hop that leaves a LAN by an arc is the reverse of one that enters by it.
+  for (const Arc arc : arcs) {
+    for (const auto& [gateway, back] : hopsFrom_[arc ^ 1]) firsts.insert(back.last ^ 1);
+  }
+  std::vector<Hop> over;
+  for (const Arc first : firsts) {
+    for (const auto& [gateway, hop] : hopsFrom_[first]) {
+      if (arcs.contains(hop.first) || arcs.contains(hop.last)) over.push_back(hop);
+    }
+  }
+  return over;
+}
+
 void Fabric::setBroken(const Failure& failure, bool broken) {
   setSilentlyBroken(failure, broken);
   const std::set<Arc> arcs(failure.arcs.begin(), failure.arcs.end());
@@ -161,13 +183,12 @@ void Fabric::setBroken(const Failure& failure, bool broken) {
     const Cable::Port& port = sender(arc);
     if (port.router != nullptr && arcs.contains(arc ^ 1)) port.router->kernel().setCarrier(port.ifindex, !broken);
   }
-  for (const auto& [key, hop] : hops_) {
-    if (!arcs.contains(hop.first) && !arcs.contains(hop.last)) continue;
+  const std::vector<Router*> all = routers();
+  for (const Hop& hop : hopsOver(arcs)) {
     const std::string& link = cables_[hop.first / 2].name;
     const Router& neighbor = *receiver(hop.last).router;
-    for (const auto& [name, told] : routers_) {
-      if (told.get() == failure.router || (told.get() != sender(hop.first).router && !told->watches(link, neighbor)))
-        continue;
+    for (Router* told : all) {
+      if (told == failure.router || (told != sender(hop.first).router && !told->watches(link, neighbor))) continue;
       if (broken) {
         told->repair(link, neighbor);
       } else {
@@ -178,10 +199,12 @@ void Fabric::setBroken(const Failure& failure, bool broken) {
 }
 
 const Fabric::Hop* Fabric::findHop(const Router& from, const shim::Forwarded& sent) const {
-  const auto device = arcOfDevice_.find({&from, sent.ifindex});
-  if (device == arcOfDevice_.end()) return nullptr;
-  const auto hop = hops_.find({device->second, sent.via.value});
-  return hop == hops_.end() ? nullptr : &hop->second;
+  const std::map<uint32_t, Arc>& devices = arcOfDevice_.at(&from);
+  const auto device = devices.find(sent.ifindex);
+  if (device == devices.end()) return nullptr;
+  const Hops& hops = hopsFrom_[device->second];
+  const auto hop = hops.find(sent.via.value);
+  return hop == hops.end() ? nullptr : &hop->second;
 }
 
 bool Fabric::cross(const Hop& hop, Journey& journey) const {

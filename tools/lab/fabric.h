@@ -8,6 +8,7 @@
 #include <set>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -117,8 +118,8 @@ class Fabric {
     Arc first;
     Arc last;
   };
-  /// The arc of a sending device, and the gateway's address.
-  using HopKey = std::pair<Arc, uint32_t>;
+  /// By the gateway's address.
+  using Hops = std::map<uint32_t, Hop>;
 
   [[nodiscard]] const Cable::Port& sender(Arc arc) const { return cables_[arc / 2].ports[arc % 2]; }
   [[nodiscard]] const Cable::Port& receiver(Arc arc) const { return sender(arc ^ 1); }
@@ -128,14 +129,15 @@ class Fabric {
   void layCables(const NetworkModel& model, const std::set<std::string>& skippedLinks);
   void addHops();
   void addHop(Hop hop);
+  [[nodiscard]] std::vector<Hop> hopsOver(const std::set<Arc>& arcs) const;
   void setBroken(const Failure& failure, bool broken);
   [[nodiscard]] const Hop* findHop(const Router& from, const shim::Forwarded& sent) const;
   bool cross(const Hop& hop, Journey& journey) const;
 
   std::map<std::string, std::unique_ptr<Router>> routers_;
   std::vector<Cable> cables_;
-  std::map<std::pair<const Router*, uint32_t>, Arc> arcOfDevice_;
-  std::map<HopKey, Hop> hops_;
+  std::unordered_map<const Router*, std::map<uint32_t, Arc>> arcOfDevice_;
+  std::vector<Hops> hopsFrom_;  // for the arc of each sending device
   std::vector<bool> broken_;
   std::vector<KernelEntry> changedEntries_;
   uint64_t version_ = 0;

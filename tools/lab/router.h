@@ -74,7 +74,7 @@ class Router {
   void loadTable(switchback::Bytes table);
   /// Whether the latest table has a watch on this hop of another router.
   [[nodiscard]] bool watches(const std::string& link, const Router& neighbor) const {
-    return watched_.contains({link, neighbor.name()});
+    return !watched_.empty() && watched_.contains({link, neighbor.name()});
   }
   /// In the latest table.
   [[nodiscard]] shim::Label labelOf(const Binding& binding) const { return siteLabels_.at(binding); }
