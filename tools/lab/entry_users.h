@@ -24,7 +24,8 @@ class EntryUsers {
     if (!std::exchange(sorted_, true)) std::ranges::sort(uses_);
     std::vector<std::size_t> users;
     for (const KernelEntry& entry : entries) {
-      for (const Use& use : std::ranges::equal_range(uses_, entry, {}, &Use::first)) users.push_back(use.second);
+      auto use = std::ranges::lower_bound(uses_, entry, {}, &Use::first);
+      for (; use != uses_.end() && use->first == entry; ++use) users.push_back(use->second);
     }
     return users;
   }
