@@ -114,6 +114,8 @@ Graph Topology::connect(Memory& memory) {
     const LinkSpec& link = links_[id];
     const NodeId a = findNode(link.a);
     const NodeId b = findNode(link.b);
+    // A next hop cannot tell two links to one LAN apart, so the second stays out even while the first is down.
+    const bool second = !link.oneSided && isLan(a) != isLan(b) && !attachments.emplace(std::pair(a, b), id).second;
     std::string_view& reason = skipReasons_[id];
     if (a == b) {
       reason = "it joins a node to itself";
@@ -125,8 +127,8 @@ Graph Topology::connect(Memory& memory) {
       reason = "this router has no next hop for it";
     } else if (isLan(a) && isLan(b)) {
       reason = "it joins two pseudonodes";
-    } else if ((isLan(a) || isLan(b)) && !attachments.emplace(std::pair(a, b), id).second) {
-      reason = "its router has another link to the same LAN";  // a next hop could not tell the two apart
+    } else if (second) {
+      reason = "its router has another link to the same LAN";
     }
     arcs.push_back({a, b, reason.empty()});
     arcs.push_back({b, a, reason.empty()});

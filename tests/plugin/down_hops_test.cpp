@@ -88,6 +88,28 @@ TEST_F(DownHops, PlansLeaveOutTheLinkOrAcrossALanTheNeighboursLink) {
   EXPECT_THAT(skipped(), ElementsAre("AC: it is reported down"));
 }
 
+TEST_F(DownHops, ASecondLinkToALanIsNoWayRoundALostNeighbour) {
+  start().update(network({"AB", "AZ", "BZ1", "BZ2", "CZ"}, {lsp("one", "AB", 10)}));
+  engine->plan();
+  EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
+  setDown({{"AZ", "B"}});
+  engine->plan();
+  EXPECT_THAT(skipped(), ElementsAre("BZ1: it is reported down", "BZ2: its router has another link to the same LAN"));
+  EXPECT_EQ(engine->lsp("one").state, SWB_EXPOSED);
+}
+
+TEST_F(DownHops, ASecondLinkToALanIsNoWayRoundAMissingNextHop) {
+  startAsA({"AB"}).update(network({"AB", "AZ1", "AZ2", "BZ1", "BZ2", "CZ"}, {lsp("one", "AB", 10)}));
+  engine->plan();
+  EXPECT_EQ(engine->lsp("one").state, SWB_EXPOSED);
+  bind("AZ1", "C");
+  engine->plan();
+  EXPECT_EQ(engine->lsp("one").state, SWB_EXPOSED);
+  bind("AZ1", "B");
+  engine->plan();
+  EXPECT_EQ(engine->lsp("one").state, SWB_PROTECTED);
+}
+
 TEST_F(DownHops, OnlyAChangedListIsAChange) {
   start().update(network({"AB", "AC", "BC", "AD", "BD"}, {lsp("one", "AB", 10)}));
   engine->plan();
