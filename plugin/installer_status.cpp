@@ -31,7 +31,7 @@ bool Installer::unchecked() const { return reconciliationDue() || fib_.dumpResul
 
 // Such traffic takes bandwidth that the plan holds for others.
 bool Installer::strays() const {
-  return fib_.failedToReplace() || (revertsSettled_ != repairer_.reverts() && fib_.counts().pending != 0);
+  return fib_.failedToMove() || (revertsSettled_ != repairer_.reverts() && fib_.counts().pending != 0);
 }
 
 std::string_view Installer::doubt() const {

@@ -450,8 +450,11 @@ bool Fib::holdsOutdated() const noexcept {
          parts_->countFailed([](const Entry& entry) { return entry.holding != Holding::None; }, 1) != 0;
 }
 
-bool Fib::failedToReplace() const noexcept {
-  return parts_->countFailed([](const Entry& entry) { return entry.wanted && entry.holding != Holding::None; }, 1) != 0;
+bool Fib::failedToMove() const noexcept {
+  const auto forwards = [](const Entry& entry) {
+    return entry.holding != Holding::None && (entry.wanted || !entry.route.key.isLabel());
+  };
+  return parts_->countFailed(forwards, 1) != 0;
 }
 
 std::size_t Fib::failedOnDownHops() const noexcept {

@@ -113,8 +113,9 @@ class Fib {
   bool orphanDoes(Key key, const Action& action) const;
   // Whether the kernel may still have a route of ours that is not the wanted one.
   bool holdsOutdated() const noexcept;
-  // Whether some failed entry may still forward by its earlier route.
-  bool failedToReplace() const noexcept;
+  // Whether some failed entry may still forward by its earlier route. A label that is no longer wanted gets no traffic,
+  // but a prefix does.
+  bool failedToMove() const noexcept;
   Counts counts() const noexcept;
   // The failed installs whose next hop is down. They are not popped, nor counted by the calls that send.
   std::size_t failedOnDownHops() const noexcept;

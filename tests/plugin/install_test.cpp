@@ -101,6 +101,19 @@ TEST_F(Install, AnLspWhoseEntryTheKernelRefusedIsNotProtected) {
   EXPECT_EQ(engine->lsp("x").state, SWB_PROTECTED);
 }
 
+TEST_F(Install, NothingIsProtectedWhileARemovedLspsPrefixStillForwards) {
+  startAndPlan();
+  kernel.setPrivileged(false);
+  engine->removeLsp("x");
+  kernel.setPrivileged(true);
+  ASSERT_NE(kernel.find(kPrefix), nullptr);
+  EXPECT_EQ(engine->admit(lsp("heir", "AB", 90, {"AB"})).state, SWB_UNCONFIRMED);
+  EXPECT_THAT(engine->lsp("y").reason, HasSubstr("has not moved some traffic"));
+  engine->reconcile();
+  EXPECT_EQ(kernel.find(kPrefix), nullptr);
+  EXPECT_EQ(engine->lsp("heir").state, SWB_PROTECTED);
+}
+
 TEST_F(Install, AnLspIsNotProtectedUntilTheKernelHasAnswered) {
   startAndPlan();
   kernel.holdReplies(true);
