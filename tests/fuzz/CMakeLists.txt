@@ -1,6 +1,6 @@
-add_library(swb_fuzz_targets STATIC daemon_files.cpp messages.cpp netlink.cpp rsvp.cpp targets.cpp texts.cpp)
+add_library(swb_fuzz_targets STATIC control.cpp daemon_files.cpp messages.cpp netlink.cpp rsvp.cpp targets.cpp texts.cpp)
 set_target_properties(swb_fuzz_targets PROPERTIES UNITY_BUILD ON)
-target_link_libraries(swb_fuzz_targets PUBLIC swb_history swb_import swb_mps swb_capture swb_daemon)
+target_link_libraries(swb_fuzz_targets PUBLIC swb_history swb_import swb_mps swb_capture swb_daemon_test_support)
 target_compile_definitions(swb_fuzz_targets PRIVATE SWITCHBACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 switchback_test(fuzz_test SOURCES replay_test.cpp LIBRARIES swb_fuzz_targets)

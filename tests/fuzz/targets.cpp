@@ -33,7 +33,7 @@ struct ScratchFolder {
 }  // namespace
 
 std::vector<FuzzTarget> fuzzTargets() {
-  std::vector<FuzzTarget> all{netlinkTarget(), daemonFilesTarget()};
+  std::vector<FuzzTarget> all{netlinkTarget(), daemonFilesTarget(), controlTarget()};
   for (const auto& more : {rsvpTargets(), messageTargets(), textTargets()})
     all.insert(all.end(), more.begin(), more.end());
   return all;

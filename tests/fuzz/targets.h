@@ -29,6 +29,7 @@ std::vector<FuzzTarget> messageTargets();
 std::vector<FuzzTarget> rsvpTargets();
 FuzzTarget netlinkTarget();
 FuzzTarget daemonFilesTarget();
+FuzzTarget controlTarget();
 
 /// Returns false if `call` is refused as a user or a host may be.
 template <class Call>
