@@ -35,8 +35,10 @@ class HoseReviewer {
     return checker_.read(routing_, why);
   }
 
+  enum class Unrouted { violates, isLeftOut };
+
   /// Adds to the verifier the worst case of these sites.
-  bool count(std::span<const Site> sites, Text& why) {
+  bool count(std::span<const Site> sites, Unrouted unrouted, Text& why) {
     Vec<Vec<Transportation::Gain>> gains(checker_.loadCount(), Vec<Transportation::Gain>(memory_), memory_);
     Vec<double> ingress(memory_);
     Vec<double> egress(memory_);
@@ -46,7 +48,7 @@ class HoseReviewer {
       for (std::uint32_t j = 0; j < sites.size(); ++j) {
         if (i == j || sites[i].ingress == 0 || sites[j].egress == 0) continue;
         const auto uses = checker_.usesOf(sites[i].node, sites[j].node);
-        if (uses.empty()) {
+        if (uses.empty() && unrouted == Unrouted::violates) {
           return violate(why, "there is no route from ", Quoted{topology_.node(sites[i].node).name}, " to ",
                          Quoted{topology_.node(sites[j].node).name});
         }
@@ -70,7 +72,7 @@ class HoseReviewer {
   bool countVpn(schema::PlannedVpn::Reader vpn, Text& why) {
     Vec<Site> sites(memory_);
     if (!readVpnSites(topology_, vpn, kMaxSites, sites, why)) return false;
-    return count(sites, why);
+    return count(sites, Unrouted::violates, why);
   }
 
   [[nodiscard]] std::size_t exposedPairs() const {
@@ -140,9 +142,12 @@ void reviewHose(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader p
   verdict.exposed += reviewer.exposedPairs();
   Vec<Site> sites = sitesOf(memory, terms.topology, terms.backlog.hoses());
   for (Site& site : sites) site = {site.node, site.ingress * theta, site.egress * theta};
-  if (!reviewer.count(sites, violation)) return;
+  // Where VPNs are admitted on it, a pair with no route only rules out those that would need it.
+  const bool alone = !plan.hasVpns() && !plan.hasLsps() && !plan.hasDesign();
+  using Unrouted = HoseReviewer::Unrouted;
+  if (!reviewer.count(sites, alone ? Unrouted::violates : Unrouted::isLeftOut, violation)) return;
   verdict.overloading_failures = verifier.checkAll(Verifier::kTolerance, violation);
-  if (plan.hasVpns() || plan.hasLsps() || plan.hasDesign()) reviewer.uncount();
+  if (!alone) reviewer.uncount();
   if (violation.empty() && !(plan.getHose().getUpperBound() >= theta * (1 - Verifier::kTolerance))) {
     violation.set("upperBound is missing or below theta");
   }

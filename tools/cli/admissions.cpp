@@ -16,13 +16,28 @@ void copyTree(switchback::Bytes message, schema::Admissions::Decision::Builder o
   if (vpn.root().hasExposedTo()) out.setExposedTo(vpn.root().getExposedTo());
 }
 
+/// As in a result of `hose`, every pair that it lists has routes.
+void copyRouting(switchback::Bytes message, schema::HoseRouting::Builder out) {
+  const MessageView<schema::Plan> plan(message);
+  const auto routing = plan.root().getHose();
+  out.setTheta(routing.getTheta());
+  out.setUpperBound(routing.getUpperBound());
+  out.setDetours(routing.getDetours());
+  std::vector<schema::Pair::Reader> routed;
+  for (const auto pair : routing.getPairs()) {
+    if (pair.getRoutes().size() != 0) routed.push_back(pair);
+  }
+  auto pairs = out.initPairs(static_cast<unsigned>(routed.size()));
+  for (unsigned i = 0; i < pairs.size(); ++i) pairs.setWithCaveats(i, routed[i]);
+}
+
 }  // namespace
 
 Admissions::Reader decideAll(switchback::Engine& engine, const RequestsFile& requests, const PlanArguments& arguments,
                              capnp::MessageBuilder& message) {
   auto result = message.initRoot<Admissions>();
   const bool trees = arguments.hose.policy >= SWB_POLICY_TREE;
-  if (!trees) result.setRouting(MessageView<schema::Plan>(engine.exportPlan().bytes()).root().getHose());
+  if (!trees) copyRouting(engine.exportPlan().bytes(), result.initRouting());
   result.setEvents(requests.root().getEvents());
   const auto adds = std::ranges::count(requests.events(), false, &RequestsFile::Event::removes);
   auto decisions = result.initDecisions(static_cast<unsigned>(adds));
