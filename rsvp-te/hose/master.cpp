@@ -11,12 +11,28 @@ bool has(const HoseMaster::Commodity& commodity, Path path) {
                              [&](const auto& option) { return std::ranges::equal(option.path, path); });
 }
 
+/// No site can send more than the others receive. The traffic matrices stay the same, and the LP is better scaled.
+Vec<Site> tightened(Memory& memory, std::span<const Site> sites) {
+  Vec<Site> tight(memory);
+  for (const Site& site : sites) {
+    Site others{site.node, 0, 0};
+    for (const Site& other : sites) {
+      if (other.node == site.node) continue;
+      others.ingress += other.ingress;
+      others.egress += other.egress;
+    }
+    tight.push_back({site.node, std::min(site.ingress, others.egress), std::min(site.egress, others.ingress)});
+  }
+  return tight;
+}
+
 }  // namespace
 
 HoseMaster::HoseMaster(Memory& memory, const HoseProblem& problem, GrowingLp& lp, const Setting& setting)
     : memory_(memory),
       problem_(problem),
       lp_(lp),
+      hoses_(tightened(memory, problem.sites())),
       thetaUnit_(setting.theta),
       capacities_(problem.capacities(), memory),
       loads_(problem.loadCount(), Load{}, memory),

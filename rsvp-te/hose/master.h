@@ -81,8 +81,8 @@ class HoseMaster {
   /// Whether some path of a pair needs the guard's detours.
   [[nodiscard]] bool needs(GuardId id) const { return guards_[id].row != kNoRow; }
   /// In the LP's units.
-  [[nodiscard]] double ingress(std::size_t site) const { return problem_.sites()[site].ingress * thetaUnit_ / unit_; }
-  [[nodiscard]] double egress(std::size_t site) const { return problem_.sites()[site].egress * thetaUnit_ / unit_; }
+  [[nodiscard]] double ingress(std::size_t site) const { return hoses_[site].ingress * thetaUnit_ / unit_; }
+  [[nodiscard]] double egress(std::size_t site) const { return hoses_[site].egress * thetaUnit_ / unit_; }
   [[nodiscard]] double thetaUnit() const { return thetaUnit_; }
 
   /// The price of an arc that stands for itself, in a failure.
@@ -117,6 +117,7 @@ class HoseMaster {
   Memory& memory_;
   const HoseProblem& problem_;
   GrowingLp& lp_;
+  Vec<Site> hoses_;
   double unit_ = 0;
   double thetaUnit_;
   double arcPrice_ = 0;  // a usual one

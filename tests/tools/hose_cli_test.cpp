@@ -80,6 +80,29 @@ TEST_F(HoseCommands, AdmitNamesTheBottleneck) {
   EXPECT_THAT(outcome.out, HasSubstr(R"(link "BC" from "C" is full in failure link:AB; 80.0% of the VPN would fit)"));
 }
 
+TEST_F(HoseCommands, ASiteThatIsCutOffRulesOutOnlyItsOwnVpns) {
+  scratch.write("net.json", replaced(replaced(kHoseNetwork, R"({"name": "C"})", R"({"name": "C"}, {"name": "D"})"),
+                                     R"("hoses": [)", R"("hoses": [{"node": "D", "ingress": 0, "egress": 1}, )"));
+  scratch.write("requests.json",
+                replaced(kRequests, R"("B", "ingress": 0, "egress": 99)", R"("D", "ingress": 0, "egress": 1)"));
+  const std::string result = run("admit", "--json --requests " + requests).out;
+  EXPECT_THAT(result, HasSubstr(R"("name":"v","accepted":true)"));
+  EXPECT_THAT(result, testing::Not(HasSubstr(R"("routes":[])")));
+  EXPECT_EQ(run("verify", "- --requests " + requests, result).status, 0);
+  const std::string forged = replaced(result, R"("name":"w","accepted":false)", R"("name":"w","accepted":true)");
+  EXPECT_THAT(run("verify", "- --requests " + requests, forged).out, HasSubstr(R"(no route from "A" to "D")"));
+}
+
+TEST_F(HoseCommands, AHoseThatNoOtherSiteCouldFillChangesNothing) {
+  scratch.write("net.json", R"({"nodes": [{"name": "A"}, {"name": "B"}],
+    "links": [{"name": "1", "a": "A", "b": "B", "capacity": 1000}, {"name": "2", "a": "A", "b": "B", "capacity": 100},
+              {"name": "3", "a": "A", "b": "B", "capacity": 1000}, {"name": "4", "a": "A", "b": "B", "capacity": 1000}],
+    "hoses": [{"node": "A", "ingress": 1e9, "egress": 100}, {"node": "B", "ingress": 100, "egress": 100}]})");
+  const Outcome outcome = run("hose", "--json");
+  EXPECT_NEAR(numberIn(outcome.out, "theta"), 21, 0.21);
+  EXPECT_EQ(outcome.err, "");
+}
+
 TEST_F(HoseCommands, BadRequestsAreRefusedWithTheirPlace) {
   const std::vector<std::array<const char*, 3>> faults{{R"("ingress": 25)", R"("ingress": -25)", "ingress"},
                                                        {R"("ingress": 25, )", "", "ingress"},

@@ -13,6 +13,10 @@ namespace {
 
 namespace schema = switchback::schema;
 
+constexpr double kDefaultGap = 0.01;
+
+double gapOf(schema::HoseRouting::Reader routing) { return 1 - routing.getTheta() / routing.getUpperBound(); }
+
 void printSummary(schema::HoseRouting::Reader routing, Output& out) {
   std::size_t paths = 0;
   unsigned most = 0;
@@ -25,7 +29,7 @@ void printSummary(schema::HoseRouting::Reader routing, Output& out) {
     for (const auto failure : pair.getExposedTo()) failures.insert(view(failure));
   }
   out.line("Theta {:.6g}; upper bound {:.6g}; gap {:.3g}%.", routing.getTheta(), routing.getUpperBound(),
-           100 * (1 - routing.getTheta() / routing.getUpperBound()));
+           100 * gapOf(routing));
   out.line("{} of sites on {}, at most {} for one; {} of detours.", counted(routing.getPairs().size(), "pair"),
            counted(paths, "path"), most, counted(routing.getDetours().size(), "set"));
   if (exposed == 0) return;
@@ -35,6 +39,12 @@ void printSummary(schema::HoseRouting::Reader routing, Output& out) {
     if (shown++ < kShown) out.line("  {}", failure);
   }
   if (shown > kShown) out.line("  and {} more; --json lists them all", shown - kShown);
+}
+
+/// Whether only the gap, or a stall, can have ended the search.
+bool seeksTheGap(const swb_hose_options& hose) {
+  const bool searches = hose.method == SWB_HOSE_METHOD_BEST || hose.method == SWB_HOSE_METHOD_EXACT;
+  return searches && hose.max_paths == 0 && hose.time_limit == 0;
 }
 
 }  // namespace
@@ -52,6 +62,10 @@ ExitStatus runHose(const PlanArguments& arguments, Output& out) {
     throw InputError(arguments.network, fmt::format(R"(no path with capacity{} leads from site "{}" to site "{}")",
                                                     (options.flags & SWB_PLAN_STRICT) != 0 ? " and detours" : "",
                                                     view(pair.getFrom()), view(pair.getTo())));
+  }
+  const double asked = arguments.hose.gap != 0 ? arguments.hose.gap : kDefaultGap;
+  if (!interrupted && seeksTheGap(arguments.hose) && gapOf(routing) > asked + 1e-6) {
+    warn(fmt::format("the search has stalled at a gap of {:.3g}%; the routing is valid", 100 * gapOf(routing)));
   }
   arguments.json ? printResult(routing, arguments, interrupted, out) : printSummary(routing, out);
   return ExitStatus::Done;
