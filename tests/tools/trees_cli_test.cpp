@@ -56,6 +56,7 @@ TEST_F(TreeCommands, ConnectionsPeriodsAndLimitsSetTheCost) {
   EXPECT_EQ(cost(), 10 + 20 + 2 * 30);
   EXPECT_EQ(cost("--max-path-hops 1"), 4 * 10 + 5 * 20);
   EXPECT_EQ(cost("--extra-hops 0"), 4 * 10 + 5 * 20);
+  EXPECT_THAT(run("design", "--extra-hops 0 --json").out, HasSubstr(R"("options":{"extraHops":0})"));
   EXPECT_EQ(cost("--exact --candidates 1"), 4 * 10 + 5 * 20);
   EXPECT_THAT(run("design", "--exact --candidates 1").out, HasSubstr("optimal over the candidate trees"));
   change("unicast", "merge");

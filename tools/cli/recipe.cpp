@@ -10,7 +10,7 @@
 namespace swb::tools {
 namespace {
 
-/// Calls the visitor's `flag`, `number` or `choice` for each option.
+/// Calls the visitor for each option. A `flaggedNumber` may be given as 0.
 template <class Arguments, class Visitor>
 void visitOptions(Arguments& all, Visitor&& visitor) {
   visitor.choice("scheme", all.options.scheme, kSchemes);
@@ -29,7 +29,6 @@ void visitOptions(Arguments& all, Visitor&& visitor) {
   visitor.flag("protect", all.design.flags, SWB_DESIGN_PROTECT);
   visitor.flag("noAggregation", all.design.flags, SWB_DESIGN_NO_AGGREGATION);
   visitor.flag("fullMesh", all.design.flags, SWB_DESIGN_FULL_MESH);
-  visitor.flag("limitsExtraHops", all.design.flags, SWB_DESIGN_HAS_EXTRA_HOPS);
   visitor.number("k", all.options.k);
   visitor.number("maxHops", all.options.max_hops);
   visitor.number("effort", all.options.effort);
@@ -37,7 +36,7 @@ void visitOptions(Arguments& all, Visitor&& visitor) {
   visitor.number("gap", all.hose.gap);
   visitor.number("timeLimit", all.hose.time_limit);
   visitor.number("maxPathHops", all.design.max_path_hops);
-  visitor.number("extraHops", all.design.extra_hops);
+  visitor.flaggedNumber("extraHops", all.design.extra_hops, all.design.flags, SWB_DESIGN_HAS_EXTRA_HOPS);
   visitor.number("candidates", all.design.candidates);
 }
 
@@ -51,6 +50,9 @@ struct RecipeWriter {
   void number(const char* key, double value) const {
     if (value != 0) json.key(key).number(value);
   }
+  void flaggedNumber(const char* key, double value, uint32_t flags, uint32_t bit) const {
+    if ((flags & bit) != 0) json.key(key).number(value);
+  }
 
   JsonWriter& json;
 };
@@ -59,6 +61,7 @@ struct RecipeProbe {
   void choice(const char* key, uint32_t value, std::span<const Choice> /*choices*/) { number(key, value); }
   void flag(const char* key, uint32_t flags, uint32_t bit) { number(key, flags & bit); }
   void number(const char* /*key*/, double value) { any = any || value != 0; }
+  void flaggedNumber(const char* key, double /*value*/, uint32_t flags, uint32_t bit) { flag(key, flags, bit); }
 
   bool any = false;
 };
@@ -88,6 +91,10 @@ struct RecipeReader {
     if (given < 0 || given > 1e9) document.fail(*value, "expected a number from 0 to 1e9");
     if (std::is_integral_v<Number> && given != std::floor(given)) document.fail(*value, "expected a whole number");
     field = static_cast<Number>(given);
+  }
+  void flaggedNumber(const char* key, uint32_t& field, uint32_t& flags, uint32_t bit) const {
+    if (document.find(recipe, key) != nullptr) flags |= bit;
+    number(key, field);
   }
 
   const JsonDocument& document;
