@@ -162,6 +162,10 @@ TEST(JsonReader, OtherUnknownFieldsGiveOneWarningEach) {
                                             R"(net.json:6: ignoring the unknown field "cost")"));
 }
 
+TEST(JsonReader, AUsersOwnFieldsPassInSilenceWhateverTheyResemble) {
+  EXPECT_THAT(warningsOf(withLinkFields(R"("x-cost": "low", "x-owner": {"id": 1})")), ElementsAre());
+}
+
 TEST(JsonReader, GroupsThatDifferOnlyInCaseOrSpacesGiveAWarning) {
   const std::string json = replaced(withLinkFields(R"("srlgs": ["duct7", "duct8"])"), R"("name": "CA",)",
                                     R"("name": "CA", "srlgs": ["duct8", "Duct 7"],)");

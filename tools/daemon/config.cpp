@@ -104,7 +104,7 @@ class ConfigCheck {
   }
 
   void checkKey(const JsonValue& object, files::Rsvp::Key::Builder key) const {
-    require(object, {"id", "secretFile"});
+    require(object, {"id", "hash", "secretFile"});
     if (key.getId() >> 48 != 0) document_.fail(at(object, "id"), "it has over 48 bits");
     if (key.hasPeer()) checkAddress(object, "peer", key.getPeer());
     std::string secret = tools::readInput(resolve(object, "secretFile", key.getSecretFile()), kMaxSecretBytes).text;
@@ -239,7 +239,7 @@ Settings readSettings(const std::string& path, const tools::Warn& warn) {
   const tools::JsonDocument document(tools::readInput(path, kMaxConfigBytes));
   Settings settings{path, {}, {}, {}};
   settings.config = Frozen<files::Config>::build([&](files::Config::Builder config) {
-    tools::readJson(document, config, warn);
+    tools::readJsonStrictly(document, config);
     ConfigCheck(document, path, config).run();
   });
   const auto planner = settings.config->getPlanner();

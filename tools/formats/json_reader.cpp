@@ -30,7 +30,8 @@ std::size_t largestStruct(capnp::Type type, std::set<uint64_t>& seen) {
 
 class Reader {
  public:
-  Reader(const JsonDocument& document, const Warn& warn) : document_(document), warn_(warn) {}
+  Reader(const JsonDocument& document, const Warn& warn, bool strict)
+      : document_(document), warn_(warn), strict_(strict) {}
 
   void fillStruct(const JsonValue& object, DynamicStruct::Builder target) {
     expect(object, JsonKind::Object, "an object");
@@ -40,7 +41,7 @@ class Reader {
       const std::string_view name = document_.text(*key);
       const auto known = std::find_if(fields.begin(), fields.end(), [&](auto& field) { return field.name == name; });
       if (known == fields.end()) {
-        if (warn_) judgeUnknown(object, *key, target.getSchema());
+        if ((warn_ || strict_) && !name.starts_with("x-")) judgeUnknown(object, *key, target.getSchema());
       } else if (value.kind != JsonKind::Null) {
         fillField(value, *known, target);
       }
@@ -174,6 +175,7 @@ class Reader {
         document_.fail(key, fmt::format("unknown field; did you mean \"{}\"?", field.name));
       }
     }
+    if (strict_) document_.fail(key, R"(unknown field; start the names of your own with "x-")");
     if (warned_.insert(name).second) {
       warn_(fmt::format("{}:{}: ignoring the unknown field \"{:.80}\"", document_.name(), key.line, name));
     }
@@ -181,6 +183,7 @@ class Reader {
 
   const JsonDocument& document_;
   const Warn& warn_;
+  bool strict_;
   SchemaFields fields_;
   std::set<std::string_view> warned_;
 };
@@ -201,7 +204,11 @@ std::size_t wordsNeeded(const JsonDocument& document, capnp::StructSchema schema
 }
 
 void readJson(const JsonDocument& document, DynamicStruct::Builder target, const Warn& warn) {
-  Reader(document, warn).fillStruct(document.root(), target);
+  Reader(document, warn, false).fillStruct(document.root(), target);
+}
+
+void readJsonStrictly(const JsonDocument& document, DynamicStruct::Builder target) {
+  Reader(document, {}, true).fillStruct(document.root(), target);
 }
 
 }  // namespace swb::tools

@@ -17,7 +17,9 @@ std::size_t wordsNeeded(const JsonDocument& document, capnp::StructSchema schema
 
 /// Fills `target` as its schema directs. A null is an absent field. Throws InputError.
 /// `warn` hears once of each key that the schema lacks, and a near miss of an absent field is then an error.
-/// Without it, such keys are ignored.
+/// Without it, such keys are ignored. Those that start with "x-" are the user's own, and are always ignored.
 void readJson(const JsonDocument& document, capnp::DynamicStruct::Builder target, const Warn& warn = {});
+/// Any other key that the schema lacks is an error.
+void readJsonStrictly(const JsonDocument& document, capnp::DynamicStruct::Builder target);
 
 }  // namespace swb::tools

@@ -42,7 +42,11 @@ TEST_F(DaemonFiles, ABadConfigurationNamesItsLineAndCause) {
       {R"("holdDownMs": 0)", R"("rsvp": {"routerId": "A"})", "router.rsvp.routerId: expected an IPv4"},
       {R"("holdDownMs": 0)", R"("rsvp": {"routerId": "1.2.3.4", "firstLabel": 2999})", "overlap those from 1000"},
       {R"("holdDownMs": 0)", R"("rsvp": {"routerId": "1.2.3.4", "keys": [{"id": 1, "secretFile": "none"}]})",
-       "none: cannot"},
+       R"(the field "hash" is missing)"},
+      {R"("holdDownMs": 0)",
+       R"("rsvp": {"routerId": "1.2.3.4", "keys": [{"id": 1, "hash": "md5", "secretFile": "none"}]})", "none: cannot"},
+      {R"("replanDelayMs": 20)", R"("options": {"x-why": 1, "nodeFailures": true})",
+       "planner.options.nodeFailures: unknown field"},
       {R"("replanDelayMs": 20)", R"("options": {"scheme": "gr", "rsvp": true})", "RSVP cannot signal"},
       {"A.sock", std::string(200, 's'), "too long"},
       {"network.json", "absent.json", "absent.json: cannot open"}};
