@@ -45,6 +45,16 @@ void showEvents(const ControlArguments& arguments, schema::Daemon::Client& daemo
   } while (arguments.follow);
 }
 
+void tellReplan(const ControlArguments& arguments, schema::Daemon::Client& daemon, kj::WaitScope& scope, Output& out) {
+  auto request = daemon.replanRequest();
+  request.setFromScratch(arguments.fromScratch);
+  const auto plan = request.send().wait(scope);
+  if (plan.hasStalled()) warn(fmt::format("the routers do not have it yet: {}", view(plan.getStalled())));
+  if (arguments.json) return writeJson(schema::PlanSummary::Reader(plan), out);
+  out.line("Carried {} of {}: {} exposed, {} moved.", plan.getCarried(),
+           counted(plan.getCarried() + plan.getRejected(), "LSP"), plan.getExposed(), plan.getMoved());
+}
+
 }  // namespace
 
 ExitStatus runShow(const ControlArguments& arguments, Output& out) {
@@ -66,15 +76,9 @@ ExitStatus runShow(const ControlArguments& arguments, Output& out) {
 
 ExitStatus runTell(const ControlArguments& arguments, Output& out) {
   return withDaemon(arguments, [&](schema::Daemon::Client& daemon, kj::WaitScope& scope) {
+    if (arguments.word == "replan") return tellReplan(arguments, daemon, scope, out);
     if (arguments.word == "reload") {
       daemon.reloadRequest().send().wait(scope);
-    } else if (arguments.word == "replan") {
-      auto request = daemon.replanRequest();
-      request.setFromScratch(arguments.fromScratch);
-      const auto plan = request.send().wait(scope);
-      out.line("Carried {} of {}: {} exposed, {} moved.", plan.getCarried(),
-               counted(plan.getCarried() + plan.getRejected(), "LSP"), plan.getExposed(), plan.getMoved());
-      if (plan.hasStalled()) warn(fmt::format("the routers do not have it yet: {}", view(plan.getStalled())));
     } else {
       auto request = daemon.notifyRequest();
       request.getHop().setLink(arguments.link);
@@ -82,6 +86,7 @@ ExitStatus runTell(const ControlArguments& arguments, Output& out) {
       request.setDown(arguments.word == "down");
       request.send().wait(scope);
     }
+    if (arguments.json) out.line("{{}}");
   });
 }
 

@@ -169,9 +169,9 @@ class ControlCommand {
     CLI::App& choice = *command_.add_subcommand(word, help);
     choice.callback([&arguments = arguments_, word] { arguments.word = word; });
     addSocket(choice);
+    choice.add_flag("--json", arguments_.json, "Print JSON");
     return choice;
   }
-  [[nodiscard]] CLI::App& command() const { return command_; }
 
  private:
   void addSocket(CLI::App& command) const {
@@ -193,7 +193,6 @@ void addShow(CLI::App& app, ControlArguments& arguments) {
   show.add("sessions", "The router's RSVP state");
   show.add("counters", "Repairs, admissions, entries and memory");
   show.add("events", "The latest events").add_flag("-f,--follow", arguments.follow, "Keep printing them as they come");
-  for (CLI::App* topic : show.command().get_subcommands({})) topic->add_flag("--json", arguments.json, "Print JSON");
 }
 
 void addTell(CLI::App& app, ControlArguments& arguments) {

@@ -541,6 +541,13 @@ TEST(UnreadAnswers, AnAnswerAfterALongQuietIsNotOverdue) {
   }
 }
 
+TEST_F(RunningDaemon, TellAnswersInJson) {
+  startAll();
+  EXPECT_THAT(runSwitchback({"tell", "replan", "--json", "--socket", socketOf("A")}).out,
+              HasSubstr(R"({"carried":1,"rejected":0,)"));
+  EXPECT_EQ(runSwitchback({"tell", "up", "AB", "--json", "--socket", socketOf("A")}).out, "{}\n");
+}
+
 TEST_F(RunningDaemon, ShowPrintsEachTopic) {
   plannerFields = kNoReplan;
   startAll();
