@@ -116,7 +116,7 @@ struct Update {
   removeNodes @1 :List(Text);  # With their links.
   removeLinks @2 :List(Text);
   removeLsps @3 :List(Text);
-  replace @4 :Bool;            # Removes everything that is not in `set`.
+  replace @4 :Bool;            # Removes everything that is not in `set`, but for admitted VPNs.
   removeVpns @5 :List(Text);   # Those of the design.
   removeHoses @6 :List(Text);  # By router. Unlike one with rates of 0, such a hose is as if it had never been set.
 }

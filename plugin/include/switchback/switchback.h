@@ -646,8 +646,8 @@ typedef struct swb_api {
   swb_status (*export_loads)(swb_engine*, const swb_plan_options*, const void*, size_t, swb_message**);
 } swb_api;
 
-/* The one symbol to look up. Pass SWB_API_VERSION. Later releases only add members at the end, so `size` tells which
- * ones this library has. */
+/* The one symbol to look up. Pass SWB_API_VERSION; a library that is older than that returns NULL. Later releases only
+ * add members at the end, so `size` tells which ones this library has. */
 SWB_API const swb_api* swb_get_api(uint32_t version);
 typedef const swb_api* (*swb_get_api_fn)(uint32_t version);
 
