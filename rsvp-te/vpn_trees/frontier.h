@@ -36,7 +36,10 @@ class Frontier {
   }
 
   /// The distance of the node that take would return, or kInfinity.
-  [[nodiscard]] double nearest() const { return heap_.empty() ? kInfinity : heap_.front().first; }
+  [[nodiscard]] double nearest() const {
+    if (heap_.empty()) return kInfinity;
+    return heap_.front().first;
+  }
   [[nodiscard]] std::size_t queued() const { return heap_.size(); }
   [[nodiscard]] double distance(NodeId node) const { return nodes_[node].distance; }
   /// The arc by which the search came to the node; `none` where it began.
