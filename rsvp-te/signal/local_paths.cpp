@@ -13,6 +13,10 @@ void findSteps(const Topology& topology, Path path, Vec<rsvp::Step>& steps) {
     if (topology.entryOf(arc) == Address::none) {
       throw InputError("link ", Quoted{topology.link(arc).name}, " has no address at ", Quoted{router.name});
     }
+    if (topology.entryIsAmbiguous(arc)) {
+      throw InputError("link ", Quoted{topology.link(arc).name}, " shares its address at ", Quoted{router.name},
+                       " with another, so RSVP cannot tell the two apart");
+    }
     steps.push_back({topology.entryOf(arc), router.address});
   }
 }
@@ -99,7 +103,8 @@ bool LocalPaths::search(NodeId to, const Affinity& affinity, std::uint32_t maxHo
   shunUnreached(reaches);
   const auto usable = [&](ArcId arc) {
     const NodeSpec& head = topology.node(graph.head(arc));
-    const bool named = head.pseudonode || (head.address != Address::none && topology.entryOf(arc) != Address::none);
+    const bool named = head.pseudonode || (head.address != Address::none && topology.entryOf(arc) != Address::none &&
+                                           !topology.entryIsAmbiguous(arc));
     return named && shunned_[linkOf(arc)] == 0 && mayUse(topology, arc, affinity, to);
   };
   // Past the hop limit, the path with fewest hops is the last chance.

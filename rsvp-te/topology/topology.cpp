@@ -82,6 +82,7 @@ Topology::Topology(Memory& memory, std::span<const NodeSpec> nodes, std::span<co
   sortAndIndex(links_, linkIndex_);
   keepSrlgs(links);
   graph_ = connect(memory);
+  findAmbiguousEntries(memory);
 }
 
 std::string_view Topology::keep(std::string_view name) {
@@ -136,6 +137,23 @@ Graph Topology::connect(Memory& memory) {
     arcs_.push_back({Bandwidth::atMost(link.reverseCapacity), link.adminGroups, nodes_[a].overload});
   }
   return {memory, nodes_.size(), arcs};
+}
+
+void Topology::findAmbiguousEntries(Memory& memory) {
+  Vec<ArcId> arcs(memory);
+  for (const ArcId arc : graph_.arcs()) {
+    if (entryOf(arc) != Address::none) arcs.push_back(arc);
+  }
+  const auto fromLan = [&](ArcId arc) { return isLan(graph_.tail(arc)); };
+  std::ranges::sort(arcs, {}, [&](ArcId arc) { return std::tuple(entryOf(arc), !fromLan(arc), graph_.tail(arc)); });
+  // Any sender may be on a LAN, so the first arc of an address, if it comes from one, clashes with all the rest.
+  for (std::size_t first = 0, i = 1; i < arcs.size(); ++i) {
+    if (entryOf(arcs[i]) != entryOf(arcs[first])) {
+      first = i;
+    } else if (fromLan(arcs[first]) || graph_.tail(arcs[i]) == graph_.tail(arcs[i - 1])) {
+      arcs_[arcs[i - 1]].entryIsAmbiguous = arcs_[arcs[i]].entryIsAmbiguous = true;
+    }
+  }
 }
 
 double Topology::metric(ArcId arc) const {

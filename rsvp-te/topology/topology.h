@@ -71,6 +71,8 @@ class Topology {
   [[nodiscard]] bool entersOverload(ArcId arc) const { return arcs_[arc].entersOverload; }
   /// Of the interface at its head.
   [[nodiscard]] Address entryOf(ArcId arc) const { return raw(arc) % 2 == 0 ? link(arc).bAddress : link(arc).aAddress; }
+  /// Whether a sender may reach that address over another link too, skipped or not.
+  [[nodiscard]] bool entryIsAmbiguous(ArcId arc) const { return arcs_[arc].entryIsAmbiguous; }
   [[nodiscard]] double metric(ArcId arc) const;
   [[nodiscard]] std::span<const SrlgId> srlgsOf(LinkId link) const;
   /// Empty for a link that is in use.
@@ -90,11 +92,13 @@ class Topology {
     Bandwidth capacity;
     std::uint32_t adminGroups;
     bool entersOverload;
+    bool entryIsAmbiguous = false;
   };
 
   std::string_view keep(std::string_view name);
   void keepSrlgs(std::span<const LinkSpec> links);
   Graph connect(Memory& memory);
+  void findAmbiguousEntries(Memory& memory);
 
   Vec<char> names_;
   IdVec<NodeId, NodeSpec> nodes_;

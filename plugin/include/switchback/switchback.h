@@ -461,7 +461,7 @@ SWB_API swb_status swb_export_vpn(swb_engine* engine, const char* name, swb_mess
 SWB_API swb_status swb_export_table(swb_engine* engine, const char* router, swb_message** table);
 /* The same for routers that speak RSVP: tunnels and grants take the place of the LSPs' entries. SWB_ERR_STATE: the
  * plan splits LSPs, its backups are not local, it covers one-way failures, or a router or link that it uses has no
- * address. */
+ * address of its own. */
 SWB_API swb_status swb_export_signalled_table(swb_engine* engine, const char* router, swb_message** table);
 /* This router's next hops and its entries that are not in the kernel, as a RouterStatus message. */
 SWB_API swb_status swb_export_router_status(swb_engine* engine, swb_message** status);
