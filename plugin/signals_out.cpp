@@ -70,6 +70,7 @@ void writeSignals(const SignalTable& signals, switchback::schema::RouterTable::B
             [](const SignalTable::LinkRoom& room, auto each) {
               each.setLink(textOf(room.link));
               each.setBandwidth(room.bandwidth.mbps());
+              each.setSkipped(room.skipped);
             });
 }
 

@@ -370,6 +370,7 @@ struct Grant {
 struct Room {
   link @0 :Text;
   bandwidth @1 :Float64;  # What the plan leaves free from this router, in every failure.
+  skipped @2 :Bool;       # The plan has nothing on this link, but it leads to a LAN whose other links the plan may fill.
 }
 
 struct Entry {

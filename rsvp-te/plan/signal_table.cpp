@@ -132,6 +132,12 @@ void SignalTable::fill(const Plan& plan, NodeId router, NamedLsps lsps) {
     }
     rooms.push_back({ofRest.keep(topology.link(arc).name), room});
   }
+  // A link with no room listed has no limit from the plan.
+  for (const LinkId link : topology.links().ids()) {
+    const ArcId arc = topology.arcFrom(link, router);
+    if (arc != ArcId::none && !topology.graph().present(arc) && topology.isLan(topology.graph().head(arc)))
+      rooms.push_back({ofRest.keep(topology.link(arc).name), Bandwidth(), true});
+  }
 }
 
 }  // namespace swb

@@ -15,6 +15,7 @@ class SignalTable {
   struct LinkRoom {
     std::string_view link;
     Bandwidth bandwidth;
+    bool skipped = false;
   };
 
   class Keeper {

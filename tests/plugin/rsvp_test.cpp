@@ -446,6 +446,36 @@ TEST_F(Speakers, RefuseWhatRsvpCannotDo) {
   EXPECT_THAT(refusalOf([&] { tableOf('A'); }), HasSubstr("has no address"));
 }
 
+TEST_F(Speakers, NoRouteNamesAnAddressThatTwoLinksLeadTo) {
+  const auto refusalWith = [&](const std::string& name) {
+    const swb_changes changes = planner.network({name});
+    auto* added = const_cast<swb_link*>(changes.links);
+    if (name[0] != 'Z') storeAddress("DC", name[0], added->a_address);
+    storeAddress("AB", 'B', added->b_address);
+    planner.start().update(changes);
+    plan();
+    return refusalOf([&] { tableOf('A'); });
+  };
+  EXPECT_THAT(refusalWith("AB2"), HasSubstr(R"(link "AB" shares its address at "B")"));
+  EXPECT_THAT(refusalWith("ZB"), HasSubstr(R"(link "AB" shares its address at "B")"));
+  // Another sender cannot mistake the two.
+  EXPECT_EQ(refusalWith("EB"), "no error");
+}
+
+TEST_F(Speakers, ALinkToALanThatThePlanSkipsHasNoRoom) {
+  planner.engine->update(planner.network({"AZ", "BZ", "CZ"}));
+  const std::array down{swb_hop{sizeof(swb_hop), "CZ", "A"}, swb_hop{sizeof(swb_hop), "AC", nullptr}};
+  planner.engine->setDownHops(down);
+  planner.engine->plan();
+  const switchback::Message table = tableOf('A');
+  capnp::FlatArrayMessageReader reader(wordsIn(table));
+  const auto rooms = reader.getRoot<schema::RouterTable>().getRooms();
+  ASSERT_EQ(rooms.size(), 1U);
+  EXPECT_STREQ(rooms[0].getLink().cStr(), "AZ");
+  EXPECT_EQ(rooms[0].getBandwidth(), 0);
+  EXPECT_TRUE(rooms[0].getSkipped());
+}
+
 TEST_F(Speakers, RefuseABadConfiguration) {
   const std::pair<const char*, void (*)(swb_rsvp_config&)> cases[] = {
       {"router_id", [](swb_rsvp_config& rsvp) { std::ranges::fill(rsvp.router_id, 0); }},

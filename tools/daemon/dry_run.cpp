@@ -63,7 +63,7 @@ void tryPlanner(Settings settings, Faults& faults, tools::Output& out) {
   std::set<std::string> listed;
   for (const auto peer : config.getPlanner().getRouters()) listed.insert(peer.getName());
   for (const auto& [name, table] : keeper.tables()) {
-    if (table->getEntries().size() + table->getRooms().size() == 0) continue;
+    if (isIdle(table)) continue;
     out.line("  {}: entries {}{}", name, table->getEntries().size(),
              table->hasRooms() ? fmt::format(", tunnels {}", table->getTunnels().size()) : "");
     if (!listed.contains(name)) faults.push_back(fmt::format(R"(add "{}" to the planner's routers)", name));

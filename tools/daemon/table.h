@@ -15,6 +15,14 @@ using Table = Frozen<schema::RouterTable>;
 /// By router.
 using Tables = std::map<std::string, Table>;
 
+/// Whether its router carries nothing of the plan. With RSVP, any router that has a link in use may carry a bypass.
+inline bool isIdle(const Table& table) {
+  for (const auto room : table->getRooms()) {
+    if (!room.getSkipped()) return false;
+  }
+  return table->getEntries().size() == 0;
+}
+
 inline std::map<std::string, schema::Entry::Reader> entriesByKey(const Table& table) {
   std::map<std::string, schema::Entry::Reader> entries;
   for (const auto entry : table->getEntries()) entries.emplace(keyOf(entry), entry);
