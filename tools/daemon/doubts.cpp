@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 namespace swb::daemon {
 
 void addFailures(const std::string& router, const Table& table, schema::RouterStatus::Reader status, Doubts& doubts) {
@@ -25,29 +23,19 @@ void addFailures(const std::string& router, const Table& table, schema::RouterSt
   }
 }
 
-Doubts doubtsOfLosing(const std::string& planner, const Tables& tables) {
-  Doubts doubts;
-  const auto own = tables.find(planner);
-  if (own == tables.end()) return doubts;
-  using Item = std::pair<std::string_view, std::string_view>;
-  std::set<Item> crossing;
-  for (const auto entry : own->second->getEntries()) {
-    if (!entry.getIngress()) crossing.emplace(view(entry.getLsp()), view(entry.getVpn()));
-  }
-  const std::string why =
-      fmt::format(R"(it crosses router "{}", whose failure no planner would be left to report)", planner);
+std::string doubtOfLosing(const std::string& planner, const Tables& tables) {
   for (const auto& [name, table] : tables) {
-    if (name == planner) continue;
+    if (planner.empty() || name == planner) continue;
     for (const auto entry : table->getEntries()) {
       for (const auto watch : entry.getWatches()) {
         if (view(watch.getNeighbor()) != planner || !watch.hasBackup()) continue;
-        if (!crossing.contains({view(entry.getLsp()), view(entry.getVpn())})) continue;
-        if (entry.hasLsp()) doubts.lsps.emplace(entry.getLsp(), why);
-        if (entry.hasVpn()) doubts.vpns.emplace(entry.getVpn(), why);
+        return fmt::format(R"(router "{}" must switch if "{}" fails, and no planner would be left to tell it: )"
+                           "run the planner apart from the routers",
+                           name, planner);
       }
     }
   }
-  return doubts;
+  return "";
 }
 
 }  // namespace swb::daemon

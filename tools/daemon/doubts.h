@@ -18,7 +18,8 @@ struct Doubts {
 
 /// Adds a doubt for what each entry that has failed in the router serves.
 void addFailures(const std::string& router, const Table& table, schema::RouterStatus::Reader status, Doubts& doubts);
-/// Only the planner tells a router of a failure further down, so it cannot tell of its own.
-Doubts doubtsOfLosing(const std::string& planner, const Tables& tables);
+/// Only the planner tells a router of a failure further down, so it cannot tell of its own. Traffic that then fails to
+/// switch takes room that the plan gives to others, so this is a doubt of all. It is empty if there is none.
+std::string doubtOfLosing(const std::string& planner, const Tables& tables);
 
 }  // namespace swb::daemon

@@ -32,8 +32,7 @@ std::set<std::string_view> receiversIn(const Tables& tables) {
 
 struct Fleet::Peer {
   [[nodiscard]] bool connected() const { return trouble.empty(); }
-  /// With RSVP, any router that has a link may carry a bypass.
-  [[nodiscard]] bool idle() const { return table->getEntries().size() + table->getRooms().size() == 0; }
+  [[nodiscard]] bool idle() const { return isIdle(table); }
   [[nodiscard]] bool hasItsTable() const {
     return state->getDigest() == digest && state->getStage() == SWB_STAGE_BREAK;
   }
@@ -101,7 +100,7 @@ void Fleet::configure(capnp::List<files::Planner::Peer>::Reader routers) {
 }
 
 void Fleet::want(const Tables& tables, const std::string& mayFail) {
-  standing_ = doubtsOfLosing(mayFail, tables);
+  standing_ = doubtOfLosing(mayFail, tables);
   const std::set<std::string_view> receivers = receiversIn(tables);
   for (const auto& each : tables) peerNamed(each.first);
   std::erase_if(peers_, [&](const auto& each) { return each.second->socket.empty() && !tables.contains(each.first); });
@@ -110,6 +109,8 @@ void Fleet::want(const Tables& tables, const std::string& mayFail) {
     peer->table = found != tables.end() ? found->second : emptyTable(name);
     peer->digest = checksumOf(peer->table.bytes());
     peer->receives = receivers.contains(name);
+    // It may have been heard before there was a table to compare, and then has no news to come.
+    peer->trusted = peer->trusted || (peer->connected() && peer->hasItsTable());
   }
 }
 
@@ -118,7 +119,6 @@ bool Fleet::excused(const Peer& peer) const {
   // Another make of router carries signalled LSPs without a table, though nothing there keeps their guarantee.
   if (peer.socket.empty() && peer.table->getEntries().size() + peer.table->getTunnels().size() == 0) return true;
   if (peer.connected() || !peer.idle()) return false;
-  if (!peer.state) return true;
   for (const auto& [name, other] : peers_) {
     if (!other->connected()) continue;
     for (const auto hop : other->state->getStatus().getHops()) {
@@ -266,12 +266,13 @@ std::string Fleet::doubtOf(const Peer& peer) const {
 }
 
 Doubts Fleet::doubts() const {
-  Doubts doubts = standing_;
+  Doubts doubts;
   for (const auto& [name, peer] : peers_) {
     const std::string doubt = doubtOf(*peer);
     if (!doubt.empty() && doubts.all.empty()) doubts.all = fmt::format(R"(router "{}": {})", name, doubt);
     if (peer->connected()) addFailures(name, peer->table, peer->state->getStatus(), doubts);
   }
+  if (doubts.all.empty()) doubts.all = standing_;
   return doubts;
 }
 

@@ -55,7 +55,7 @@ class Fleet : private kj::TaskSet::ErrorHandler {
   std::function<void()> changed_;
   DownHops down_;
   NextHops nextHops_;
-  Doubts standing_;  // those that the tables themselves give
+  std::string standing_;  // the doubt that the tables themselves give
   std::map<std::string, std::unique_ptr<Peer>> peers_;
   kj::TaskSet relays_;
 };

@@ -145,12 +145,16 @@ TEST_F(RunningDaemon, AHeadsOwnHoldDownUnconfirmsAndItsRestartKeepsTheBackup) {
 
 TEST_F(RunningDaemon, DoesNotPromiseWhatOnlyADeadPlannerCouldSwitch) {
   plannerFields += R"(, "options": {"scheme": "gr", "node": true})";
-  writeNetwork(std::string(kSteadyLsp) + R"(,
-    {"name": "across", "from": "B", "to": "C", "bandwidth": 1, "path": ["BD", "AD", "AC"]},
-    {"name": "into", "from": "B", "to": "A", "bandwidth": 1, "path": ["BD", "AD"]})");
   startAll();
-  EXPECT_THAT(describe("across"), StartsWith("unconfirmed BD AD AC: it crosses router \"A\""));
-  EXPECT_EQ(describe("into"), "protected BD AD");
+  // Even traffic to the dead router would keep its room on BD, which the plan may give to the backups of others.
+  for (const char* lsp : {R"("to": "C", "path": ["BD", "AD", "AC"])", R"("to": "A", "path": ["BD", "AD"])"}) {
+    writeNetwork(std::string(kSteadyLsp) + R"(, {"name": "y", "from": "B", "bandwidth": 1, )" + lsp + "}");
+    reload("A");
+    for (const char* name : {"x", "y"})
+      EXPECT_THAT(describe(name), ContainsRegex(R"(^unconfirmed .*: router "B" must switch if "A" fails)"));
+  }
+  removeLsp("y");
+  EXPECT_EQ(describe("x"), "protected AB BC");
 }
 
 TEST_F(RunningDaemon, ATailThatCannotBeReachedUnconfirms) {
@@ -170,6 +174,10 @@ TEST_F(RunningDaemon, FreesNoLabelThatARouterOutOfReachStillUses) {
   stop("B");
   ASSERT_TRUE(becomes("x", "unconfirmed"));
   removeLsp("x");
+  EXPECT_EQ(routesIn("D"), routes);
+  stop("A");
+  start("A");
+  EXPECT_TRUE(call("A", [](auto& daemon) { return daemon.replanRequest(); })->hasStalled());
   EXPECT_EQ(routesIn("D"), routes);
   start("B");
   EXPECT_TRUE(soon([&] { return routesIn("B") + routesIn("D") == 0; }));
@@ -278,6 +286,16 @@ TEST_F(RunningDaemon, RestartsWithTheSameLabelsAndTouchesNoRoute) {
   startAll();
   EXPECT_EQ(changes(), before);
   EXPECT_EQ(show("A", Topic::LSPS)->getLsps()[1].getBindingLabel(), label);
+}
+
+TEST_F(RunningDaemon, ConfirmsRoutersThatAlreadyHaveTheTablesOfItsFirstPlan) {
+  // The hose routing takes long enough for the routers to answer first.
+  plannerFields += R"(, "options": {"vpns": {}})";
+  startAll();
+  stop("A");
+  std::filesystem::remove(stateOf("A") + "/planner.state");
+  start("A");
+  EXPECT_TRUE(becomes("x", "protected AB BC"));
 }
 
 TEST_F(RunningDaemon, ARouterRepairsAfterARebootWithNoPlanner) {
