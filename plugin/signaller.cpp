@@ -143,6 +143,16 @@ bool Signaller::describeDoubt(const rsvp::Tunnel& tunnel, Text& why) const {
   return true;
 }
 
+Address Signaller::ambiguousAddress(Memory& scratch) const {
+  Vec<Address> addresses(scratch);
+  for (const Hop& hop : hops_) {
+    if (hop.adjacency.interface != 0) addresses.push_back(hop.adjacency.remote);
+  }
+  std::ranges::sort(addresses);
+  const auto repeated = std::ranges::adjacent_find(addresses);
+  return repeated == addresses.end() ? Address::none : *repeated;
+}
+
 rsvp::Time Signaller::advanceClock(Time now) {
   if (now < now_ || now > Time{INT64_MAX / 2}) throw InputError("the time has run backwards, or is out of range");
   now_ = now;

@@ -35,6 +35,8 @@ class Signaller final : private rsvp::Surroundings {
   /// Those that the latest table wants.
   [[nodiscard]] std::span<const rsvp::Tunnel> tunnels() const { return table_->tunnels; }
   bool describeDoubt(const rsvp::Tunnel& tunnel, Text& why) const;
+  /// An address that two next hops have, or `none`. A route could then lead over either.
+  [[nodiscard]] Address ambiguousAddress(Memory& scratch) const;
   [[nodiscard]] const rsvp::Speaker& speaker() const { return speaker_; }
   [[nodiscard]] std::size_t speakerBytes() const { return meter_.inUse; }
 

@@ -38,6 +38,19 @@ Vec<EntryFault> findFaults(Memory& memory, const Installer& installer, const Sig
   return faults;
 }
 
+// Traffic that RSVP puts where the plan does not have it takes the bandwidth of others.
+void describeStrays(Memory& scratch, const Signaller& signaller, std::span<const EntryFault> faults, Text& doubt) {
+  if (const Address address = signaller.ambiguousAddress(scratch); address != Address::none) {
+    doubt.set("two next hops have the address ", Dotted{address}, ", so RSVP cannot tell their links apart");
+    return;
+  }
+  const auto stray = std::ranges::find_if(faults, [&](const EntryFault& fault) {
+    return !fault.tunnel.empty() && signaller.speaker().mayStray(fault.tunnel);
+  });
+  if (stray != faults.end())
+    doubt.set("LSP ", Quoted{stray->tunnel}, " may take the bandwidth of others: ", stray->cause);
+}
+
 RouterStatus::State stateOf(const HopState& state) {
   if (state.holding()) return RouterStatus::State::HOLDING;
   return state.avoided ? RouterStatus::State::DOWN : RouterStatus::State::UP;
@@ -62,15 +75,17 @@ Owned<swb_message> writeStatus(Memory& memory, const Installer& installer, const
     if (!fault.tunnel.empty()) size.addText(fault.tunnel);
     size.addText(fault.cause);
   }
-  const std::string_view doubt = installer.doubt();
-  size.addText(doubt);
+  Text doubt;
+  doubt.set(installer.doubt());
+  if (doubt.empty() && signaller != nullptr) describeStrays(scratch, *signaller, faults, doubt);
+  size.addText(doubt.view());
   size.addStructs<RouterStatus>(1);
   size.addStructs<RouterStatus::NextHop>(hopCount);
   size.addStructs<RouterStatus::Failure>(faults.size());
 
   MessageOut message(memory, size);
   auto status = message.root<RouterStatus>();
-  if (!doubt.empty()) status.setDoubt(textOf(doubt));
+  if (!doubt.empty()) status.setDoubt(textOf(doubt.view()));
   auto hops = status.initHops(std::exchange(hopCount, 0));
   forEachListedHop(repairer, [&](shim::NextHopId id, const Repairer::NextHop& hop) {
     auto out = hops[hopCount++];

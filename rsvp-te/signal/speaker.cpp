@@ -216,6 +216,11 @@ bool Speaker::describeDoubt(std::string_view tunnel, Text& why) const {
   return true;
 }
 
+bool Speaker::mayStray(std::string_view tunnel) const {
+  const auto found = router_->tunnels.find(tunnel);
+  return found != router_->tunnels.end() && rsvp::mayStray(*router_, *found->second);
+}
+
 void Speaker::forEachSession(const std::function<void(const SessionView&)>& visit) const {
   router_->lsps.forEach([&](const Lsp& lsp) {
     if (lsp.role != Lsp::Role::standIn) visit(viewOf(lsp, lsp.upstreams->body.read()));

@@ -231,6 +231,8 @@ class Speaker {
   /// False if the tunnel is up on its route, every protector reports a backup with guaranteed bandwidth, none is in
   /// use, and its entries are sound. Otherwise adds the reason to `why`.
   bool describeDoubt(std::string_view tunnel, Text& why) const;
+  /// Whether the tunnel's traffic is, or in a failure would be, where the plan holds no bandwidth for it.
+  [[nodiscard]] bool mayStray(std::string_view tunnel) const;
   void forEachSession(const std::function<void(const SessionView&)>& visit) const;
   [[nodiscard]] Counters counters() const;
 

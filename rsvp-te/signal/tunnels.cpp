@@ -89,14 +89,17 @@ struct Gap {
   std::uint8_t flags;
 };
 
+std::uint8_t flagsOf(const Router& router, const Lsp& lsp, Address plr) {
+  if (plr == router.settings.routerId) return lsp.flags;
+  return findWaypoint(recordOf(objectsOf(lsp.leg.resv)), plr).value_or(Waypoint{}).flags;
+}
+
 /// The first protector that does not report the backup that it should have.
 std::optional<Gap> findGap(const Router& router, const Head& head, const Lsp& lsp) {
   for (const Address plr : head.protectors) {
     const bool node = std::ranges::count(head.nodeProtectors, plr) != 0;
     const unsigned wanted = kProtectionAvailable | kBandwidthProtection | (node ? kNodeProtection : 0);
-    const std::uint8_t flags = plr == router.settings.routerId
-                                   ? lsp.flags
-                                   : findWaypoint(recordOf(objectsOf(lsp.leg.resv)), plr).value_or(Waypoint{}).flags;
+    const std::uint8_t flags = flagsOf(router, lsp, plr);
     if ((flags & wanted) != wanted) return Gap{plr, flags};
   }
   return std::nullopt;
@@ -183,6 +186,15 @@ bool hasSoundEntries(const Router& router, const Head& head) {
   bool sound = head.hasEntries;
   forEachKey(head, [&](const EntryKey& key) { sound = sound && router.surroundings.isSound(key); });
   return sound;
+}
+
+bool mayStray(const Router& router, const Head& head) {
+  if (!head.isUp() || !head.hasEntries) return false;
+  if (head.outdated || head.repairer != Address::none) return true;
+  return std::ranges::any_of(head.protectors, [&](Address plr) {
+    return (flagsOf(router, *head.current, plr) & (kProtectionAvailable | kBandwidthProtection)) ==
+           kProtectionAvailable;
+  });
 }
 
 bool describeDoubt(const Router& router, const Head& head, Text& why) {

@@ -12,5 +12,6 @@ void serveTunnel(Router& router, Head& head);
 void setEntries(Router& router, Head& head, Entry entry);
 bool hasSoundEntries(const Router& router, const Head& head);
 bool describeDoubt(const Router& router, const Head& head, Text& why);
+bool mayStray(const Router& router, const Head& head);
 
 }  // namespace swb::rsvp

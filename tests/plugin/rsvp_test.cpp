@@ -176,6 +176,12 @@ class Speakers : public testing::Test {
     return all;
   }
 
+  std::string doubtOfAll() {
+    const switchback::Message message = engine('A').exportRouterStatus();
+    capnp::FlatArrayMessageReader reader(wordsIn(message));
+    return reader.getRoot<schema::RouterStatus>().getDoubt();
+  }
+
   /// It lasts as long as the test.
   schema::Sessions::Reader sessions(char name) {
     const switchback::Message message = engine(name).exportSessions();
@@ -270,6 +276,53 @@ TEST_F(Speakers, ATunnelThatAwaitsItsStageIsInDoubtOnlyIfItChanges) {
   run(kPeriod);
   EXPECT_THAT(doubts(), IsEmpty());
   EXPECT_NEAR(sessions('B').getReserved(), 70, 1e-3);
+}
+
+TEST_F(Speakers, ATunnelThatCannotLeaveItsOldRouteOrBackupPutsAllInDoubt) {
+  // Each change needs D, which does not answer: the first for x's route, and the second for its backup at B.
+  for (const bool movesRoute : {true, false}) {
+    planner.start().update(network({planner.lsp("x", "AC", 60, {"AB", "BC"})}));
+    const swb_hop unused{sizeof(swb_hop), "BD", nullptr};
+    planner.engine->setDownHops({&unused, 1});
+    planner.engine->plan();
+    cut = "BD";
+    boot("ABCD");
+    load("ABCD");
+    run(kPeriod);
+    EXPECT_EQ(doubtOfAll(), "");
+
+    planner.engine->setDownHops({});
+    if (movesRoute) {
+      planner.engine->update(network({planner.lsp("x", "AC", 60, {"AB", "BD", "DC"})}));
+    } else {
+      swb_changes thin = network();
+      swb_link& across = const_cast<swb_link*>(thin.links)[0];
+      across.flags = SWB_LINK_ASYMMETRIC;
+      across.reverse_capacity = 10;
+      planner.engine->update(thin);
+    }
+    planner.engine->plan();
+    load("ABCD");
+    run(kPeriod);
+    EXPECT_EQ(journey(), "AB BC arrived");
+    EXPECT_THAT(doubtOfAll(), StartsWith(R"(LSP "x" may take the bandwidth of others)")) << movesRoute;
+    cut = "";
+    run(2 * kPeriod);
+    EXPECT_EQ(doubtOfAll(), "");
+  }
+}
+
+TEST_F(Speakers, TwoNextHopsWithOneAddressPutAllInDoubt) {
+  bringUp();
+  swb_next_hop twin = hopOf('A', "AB");
+  twin.link = "not in the network";
+  twin.ifindex = deviceOf("DC");
+  engine('A').setNextHop(twin);
+  EXPECT_THAT(doubtOfAll(), HasSubstr("two next hops have the address 10.0.2.66"));
+  twin.ifindex = 0;
+  engine('A').setNextHop(twin);
+  run(kOneSecond);
+  EXPECT_EQ(doubtOfAll(), "");
 }
 
 TEST_F(Speakers, AnEntryThatTheKernelRefusesLeavesTheTunnelInDoubt) {
