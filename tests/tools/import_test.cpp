@@ -125,9 +125,10 @@ TEST(Import, KeepsSharedRisksHoweverTheyAreWritten) {
   const std::string json = R"({"directed": true, "nodes": [{"id": "A"}, {"id": "B"}], "edges": [)";
   for (
       const std::string& text : Lines{
-          "from,to,SRLG IDs\nA,B,1 2", "from,to,Shared risk\nA,B,\"['1', '2']\"",
-          "from,to,srlg,SRLG 2,Risk group 3\nA,B,1,2,1", gml + "srlg 1 srlg 2 ] ]",
-          gml + R"(srlgs "_networkx_list_start" srlgs "1,2" ] ])",
+          "from,to,SRLG IDs\nA,B,1 2", "from,to,Shared risk\nA,B,\"['1', '2']\"", "from,to,srlg\nA,B,\"{1,2}\"",
+          "from,to,srlg\nA,B,\"('1', '2',)\"", "from,to,srlg\nA,B,['1' '2']", "from,to,srlg\nA,B,[1. 2.]",
+          "from,to,srlg,SRLG 2,SRLG 3\nA,B,{1},2.0,001", "from,to,srlg,SRLG 2,Risk group 3\nA,B,1,2,1",
+          gml + "srlg 1 srlg 2 ] ]", gml + R"(srlgs "_networkx_list_start" srlgs "1,2" ] ])",
           json +
               R"({"source": "A", "target": "B", "srlgs": [1, "2"]}, {"source": "B", "target": "A", "srlgs": null}]})",
           json + R"({"source": "A", "target": "B", "srlg": 1}, {"source": "B", "target": "A", "srlg": 2}]})",
@@ -136,10 +137,51 @@ TEST(Import, KeepsSharedRisksHoweverTheyAreWritten) {
     const Imported network = importTexts({text}, {.capacity = 7});
     EXPECT_THAT(network.links, ElementsAre("A-B: A B 7/7 1/1 [1] [2]")) << text << network.error;
   }
-  for (const std::string& text : Lines{gml + "srlg [ id 1 ] ] ]", gml + "slrgs 1 ] ]",
-                                       json + R"({"source": "A", "target": "B", "srlgs": [{"id": 1}]}]})"}) {
+  for (
+      const std::string& text : Lines{
+          gml + "srlg [ id 1 ] ] ]", gml + "slrgs 1 ] ]",
+          R"(<graphml><key id="s" attr.name="srlgs"/><graph><node id="A"/><edge source="A" target="A"><data key="s"><i>1</i>)"
+          R"(<i>2</i></data></edge></graph></graphml>)",
+          json + R"({"source": "A", "target": "B", "srlgs": [{"id": 1}]}]})"}) {
     EXPECT_THAT(importTexts({text}, {.capacity = 7}).error, testing::StartsWith("0:1: ")) << text;
   }
+}
+
+TEST(Import, KeepsWhatIsPartOfAGroupsName) {
+  EXPECT_THAT(importTexts({"from,to,capacity,srlg\nA,B,1G,[duct (old);(a) and (b);1.10;0]"}).links,
+              ElementsAre("A-B: A B 1000/1000 1/1 [duct (old)] [(a) and (b)] [1.10] [0]"));
+}
+
+TEST(Import, WarnsOfEachColumnThatItDoesNotRead) {
+  EXPECT_THAT(importTexts({",from,to,SRLG,,,capacity\n0,A,B,bridge,duct,,1G"}).warnings,
+              ElementsAre(HasSubstr(":1: column 5 has no name")));
+  const std::string model = "INTERFACES_TABLE\nnode_object_name\tremote_node_object_name\tname\tcost\tcapacity\t";
+  const std::string rows = "\nA\tB\tab\t1\t100\t0\nB\tA\tba\t1\t100\n";
+  EXPECT_THAT(importTexts({model + "reservable" + rows}).warnings,
+              testing::Contains(HasSubstr(R"("reservable" is ignored)")));
+  EXPECT_EQ(importTexts({model + "rsvp_enabled" + rows}).error, "0:3: rsvp_enabled: expected True or False");
+}
+
+TEST(Import, JoinsTheHalvesOfParallelLinksThatAreAlike) {
+  EXPECT_THAT(importTexts({R"({"directed": true, "nodes": [{"id": "A"}, {"id": "B"}], "edges": [
+      {"source": "A", "target": "B", "capacity": 10}, {"source": "A", "target": "B", "capacity": 1},
+      {"source": "B", "target": "A", "capacity": 1}, {"source": "B", "target": "A", "capacity": 10}]})"})
+                  .links,
+              ElementsAre("A-B: A B 10/10 1/1", "A-B #2: A B 1/1 1/1"));
+
+  const auto edges = [](const char* family, const std::string& net, int mbps) {
+    Lines both;
+    for (const int end : {1, 2}) {
+      both.push_back(fmt::format(R"({{"local-vertex-id": {0}, "remote-vertex-id": {1}, "edge-attributes": {{
+        "local-address{2}": "{3}{0}", "remote-address{2}": "{3}{1}", "max-link-bandwidth": {4}}}}})",
+                                 end, 3 - end, family, net, mbps * 125'000));
+    }
+    return both[0] + "," + both[1];
+  };
+  const std::string ted = R"({"ted": {"vertices": [{"vertex-id": 1}, {"vertex-id": 2}], "edges": [)" +
+                          edges("", "10.0.0.", 100) + "," + edges("-v6", "1::", 1) + "," + edges("-v6", "2::", 100) +
+                          "]}}";
+  EXPECT_THAT(importTexts({ted}).links, ElementsAre("1-2: 1 2 100/100 1/1", "1-2 #2: 1 2 1/1 1/1"));
 }
 
 TEST(Import, WarnsOfAGroupThatMayBeAList) {
@@ -154,6 +196,8 @@ TEST(Import, DoesNotQuietlyTakeALinkForItsOwnBackup) {
   EXPECT_THAT(importTexts({links + "B,A,1G\nC,B,1G\n"}).error, HasSubstr("0:4: every link is listed in both"));
   EXPECT_THAT(importTexts({links + "B,A,1G\n"}).warnings,
               ElementsAre(HasSubstr(R"(:4: "B" to "A" is taken as a second)")));
+  EXPECT_THAT(importTexts({links, "from,to,capacity\nC,A,1G\nB,A,1G\n"}).warnings,
+              ElementsAre(HasSubstr(R"(1:3: an earlier file joins "B" and "A" too)")));
   EXPECT_THAT(importTexts({links + "A,B,1G\nB,C,1G\n"}).warnings, ElementsAre());
   EXPECT_THAT(importTexts({R"({"nodes": [{"id": 1}, {"id": 2}, {"id": 3}], "links": [{"source": 1, "target": 2},
       {"source": 2, "target": 1}, {"source": 2, "target": 3}, {"source": 3, "target": 2}]})"})

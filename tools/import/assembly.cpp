@@ -100,7 +100,21 @@ void Assembly::add(const Sketch& sketch, const std::string& file) {
   notePlaces("hoses", sketch.sites);
 }
 
+// Files for two regions may both list a link between them, which would then be its own backup.
+void Assembly::warnOfRepeats(const std::vector<Sketch::Link>& links) const {
+  if (links.empty()) return;
+  using Ends = std::pair<std::string_view, std::string_view>;
+  std::set<Ends> joined;
+  for (const auto link : network().getLinks()) joined.insert(std::minmax({view(link.getA()), view(link.getB())}));
+  for (const Sketch::Link& link : links) {
+    if (!joined.contains(std::minmax<std::string_view>({link.a, link.b}))) continue;
+    return warn_(link.spot.says(
+        fmt::format(R"(an earlier file joins "{}" and "{}" too, and this is taken as a second link)", link.a, link.b)));
+  }
+}
+
 void Assembly::addLinks(const std::vector<Sketch::Link>& links) {
+  warnOfRepeats(links);
   const auto lacks = [](const Sketch::Link& link) { return !link.forward.capacity || !link.reverse.capacity; };
   if (const auto first = std::ranges::find_if(links, lacks); first != links.end()) {
     const std::string count = fmt::format("{} of the {} links", std::ranges::count_if(links, lacks), links.size());

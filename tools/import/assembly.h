@@ -22,6 +22,7 @@ class Assembly {
   NetworkFile finish() &&;
 
  private:
+  void warnOfRepeats(const std::vector<Sketch::Link>& links) const;
   void addLinks(const std::vector<Sketch::Link>& links);
   void addLsps(const std::vector<Sketch::Lsp>& lsps);
   template <class Items>

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
+#include <tuple>
 
 #include "tools/formats/ipv4.h"
 #include "tools/import/numbers.h"
@@ -20,6 +22,18 @@ struct TedEdge {
   bool ipv6 = false;
   bool taken = false;
 };
+
+using Ends = std::pair<std::string, std::string>;
+using Traits = std::tuple<Ends, std::multiset<std::optional<double>>, std::set<std::string>, uint32_t>;
+
+Ends endsOf(const Sketch::Link& link) { return std::minmax(link.a, link.b); }
+
+Traits traitsOf(const Sketch::Link& link) {
+  return {endsOf(link),
+          {link.forward.capacity, link.reverse.capacity},
+          {link.srlgs.begin(), link.srlgs.end()},
+          link.adminGroups};
+}
 
 class TedReader {
  public:
@@ -150,14 +164,24 @@ class TedReader {
   // IS-IS lists a link once for each address family, and nothing ties the two. Counting one twice would take it for its
   // own backup, so two routers get only as many links as either family shows.
   void addLinks() {
-    const auto endsOf = [](const Sketch::Link& link) {
-      return std::pair<std::string, std::string>(std::minmax(link.a, link.b));
-    };
-    std::map<std::pair<std::string, std::string>, int> unmatched;
-    for (const Sketch::Link& link : links_[0]) ++unmatched[endsOf(link)];
+    std::map<Ends, int> unmatched;
+    std::map<Traits, int> alike;
+    for (const Sketch::Link& link : links_[0]) {
+      ++unmatched[endsOf(link)];
+      ++alike[traitsOf(link)];
+    }
     sketch_.links.insert(sketch_.links.end(), links_[0].begin(), links_[0].end());
+    // Those that look like one of IPv4 are the first to be taken for it.
+    std::vector<const Sketch::Link*> others;
     for (const Sketch::Link& link : links_[1]) {
-      if (--unmatched[endsOf(link)] < 0) sketch_.links.push_back(link);
+      if (--alike[traitsOf(link)] >= 0) {
+        --unmatched[endsOf(link)];
+      } else {
+        others.push_back(&link);
+      }
+    }
+    for (const Sketch::Link* link : others) {
+      if (--unmatched[endsOf(*link)] < 0) sketch_.links.push_back(*link);
     }
   }
 

@@ -6,6 +6,7 @@
 #include "tools/formats/spelling.h"
 #include "tools/import/graph.h"
 #include "tools/import/readers.h"
+#include "tools/import/risks.h"
 
 namespace swb::tools {
 namespace {
@@ -73,6 +74,8 @@ class GraphMlReader {
     const bool inData = std::ranges::count(path_, "data") != 0;
     path_.emplace_back(inData ? "" : name);
     text_.clear();
+    if (inData && keys_.contains(key_) && namesRisks(keys_[key_].name))
+      spot().fail("expected shared risks as text, with commas between them");
     if (inData) return;
     if (name == "key") {
       key_ = tag.get({"id"});

@@ -92,11 +92,24 @@ class ModelReader {
   [[nodiscard]] double reservable(const ModelTable& table, const Row& row) const {
     const std::string enabled = folded(table.cell(row, "rsvp_enabled"));
     if (enabled == "false" || enabled == "f") return 0;
+    if (!enabled.empty() && enabled != "true" && enabled != "t") row.spot.fail("rsvp_enabled: expected True or False");
     const bool stated = !table.cell(row, "percent_reservable_bandwidth").empty();
     return stated ? number(table, row, "percent_reservable_bandwidth") / 100 : 1;
   }
 
+  // pyNTM goes by position, so a column of another name may limit the capacity there.
+  void checkInterfaceColumns(const ModelTable& table) const {
+    const std::set<std::string_view> known{
+        "node_object_name", "remote_node_object_name",     "name", "cost", "capacity", "circuit_id",
+        "rsvp_enabled",     "percent_reservable_bandwidth"};
+    for (const std::string& column : table.columns) {
+      if (!known.contains(column) && !table.rows.empty())
+        warn_(table.rows[0].spot.says(fmt::format(R"(the column "{}" is ignored)", column)));
+    }
+  }
+
   void readInterfaces(const ModelTable& table) {
+    checkInterfaceColumns(table);
     struct Half {
       std::size_t link;
       double capacity;

@@ -1,5 +1,6 @@
 #include "tools/import/risks.h"
 
+#include <algorithm>
 #include <set>
 
 #include "tools/formats/spelling.h"
@@ -8,9 +9,30 @@
 namespace swb::tools {
 namespace {
 
-std::string_view unquoted(std::string_view text) {
+/// Without the quotes or brackets that are round it, or round the list that it starts or ends.
+std::string_view unwrapped(std::string_view text) {
+  constexpr int kDeepest = 4;
+  for (int depth = 0; depth < kDeepest; ++depth) {
+    for (const std::string_view pair : {"[]", "()", "{}"}) {
+      text = trimmed(text);
+      const bool opens = text.starts_with(pair[0]) && text.find(pair[1]) >= text.size() - 1;
+      if (opens) text.remove_prefix(1);
+      if (text.ends_with(pair[1]) && text.find(pair[0]) == std::string_view::npos) text.remove_suffix(1);
+    }
+  }
+  text = trimmed(text);
   const bool quoted = text.size() > 1 && text.front() == text.back() && (text[0] == '\'' || text[0] == '"');
   return quoted ? text.substr(1, text.size() - 2) : text;
+}
+
+/// Programs that have one kind of number write 101.0, and some pad it with zeros.
+std::string_view plainly(std::string_view number) {
+  const std::size_t point = number.find('.');
+  if (point != std::string_view::npos) {
+    if (point == 0 || number.find_first_not_of('0', point + 1) != std::string_view::npos) return number;
+    number = number.substr(0, point);
+  }
+  return number.substr(std::min(number.find_first_not_of('0'), number.size() - 1));
 }
 
 }  // namespace
@@ -34,12 +56,17 @@ void mergeRisks(std::vector<std::string>& groups, const std::vector<std::string>
 
 std::vector<std::string> risksIn(std::string_view list) {
   std::vector<std::string> groups;
-  if (list.starts_with('[') && list.ends_with(']')) list = list.substr(1, list.size() - 2);
-  for (const std::string_view item : piecesOf(list, ",;|\n")) {
-    const std::string_view group = unquoted(trimmed(item));
+  std::string text(list);
+  // NumPy has only a space between quoted names.
+  for (std::size_t i = 1; i + 1 < text.size(); ++i) {
+    if (text[i] == ' ' && text[i - 1] == text[i + 1] && (text[i - 1] == '\'' || text[i - 1] == '"')) text[i] = ',';
+  }
+  for (const std::string_view item : piecesOf(text, ",;|\n")) {
+    const std::string_view group = unwrapped(item);
     // A name may have spaces in it, but routers list numbers with spaces between them.
-    const bool numbers = group.find_first_not_of("0123456789 \t") == std::string_view::npos;
-    for (const std::string_view each : piecesOf(group, numbers ? " \t" : "")) groups.emplace_back(each);
+    const bool numbers = group.find_first_not_of("0123456789. \t") == std::string_view::npos;
+    for (const std::string_view each : piecesOf(group, numbers ? " \t" : ""))
+      groups.emplace_back(numbers ? plainly(each) : each);
   }
   return groups;
 }

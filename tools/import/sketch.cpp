@@ -11,6 +11,7 @@
 namespace swb::tools {
 
 void addArcs(Sketch& sketch, std::vector<Sketch::Link> arcs, const Warn& warn) {
+  constexpr std::ptrdiff_t kMostCompared = 64;
   std::map<std::pair<std::string, std::string>, std::deque<std::size_t>> unpaired;
   for (Sketch::Link& arc : arcs) {
     std::deque<std::size_t>& opposites = unpaired[{arc.b, arc.a}];
@@ -19,9 +20,15 @@ void addArcs(Sketch& sketch, std::vector<Sketch::Link> arcs, const Warn& warn) {
       arc.reverse = {0.0, arc.forward.metric};
       sketch.links.push_back(std::move(arc));
     } else {
-      sketch.links[opposites.front()].reverse = arc.forward;
-      mergeRisks(sketch.links[opposites.front()].srlgs, arc.srlgs);
-      opposites.pop_front();
+      const auto isAlike = [&](std::size_t link) {
+        return sketch.links[link].forward.capacity == arc.forward.capacity && sketch.links[link].srlgs == arc.srlgs;
+      };
+      const auto end = opposites.begin() + std::min(std::ssize(opposites), kMostCompared);
+      const auto alike = std::find_if(opposites.begin(), end, isAlike);
+      const auto opposite = alike != end ? alike : opposites.begin();
+      sketch.links[*opposite].reverse = arc.forward;
+      mergeRisks(sketch.links[*opposite].srlgs, arc.srlgs);
+      opposites.erase(opposite);
     }
   }
   std::set<std::size_t> left;

@@ -92,6 +92,11 @@ class SheetReader {
       }
       warnOfIgnored(title);
     }
+    // The first may number the rows, as pandas does. Under a merged heading, the others may hold shared risks.
+    for (std::size_t i = 1; i < header_.cells.size(); ++i) {
+      if (header_[i].empty() && std::ranges::any_of(rows_, [&](const Row& row) { return !row[i].empty(); }))
+        warn_(header_.spot.says(fmt::format("column {} has no name, and is ignored", i + 1)));
+    }
     for (const std::string_view name : required) {
       if (!columns_.contains(name)) header_.spot.fail(fmt::format(R"(the column "{}" is missing)", name));
     }
