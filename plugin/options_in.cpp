@@ -39,6 +39,7 @@ HoseSettings readHoseSettings(const swb_hose_options& in, const Options& options
     throw InputError(place, "decomposition, ni1 and ni2 are for protection from link failures only");
   }
   if (usesTrees(kPolicies[in.policy]) && out.unprotected) throw InputError(place, "the tree policies always protect");
+  if (options.strict && out.unprotected) throw InputError(place, "a strict routing must be protected");
   return {out, kPolicies[in.policy]};
 }
 

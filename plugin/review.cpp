@@ -46,6 +46,8 @@ class Reviewer {
     if (!request.resolve(topology_, options_.routePrimaries, demand_, why)) return false;
     double carried = 0;
     if (!checkRates(request.mbps(), routes, carried, why)) return false;
+    if (lsp.getUsableBandwidth() > carried * (1 + kTolerance))
+      return violate(why, "its usableBandwidth is more than its routes have");
 
     exposedTo_.clear();
     for (const auto name : lsp.getExposedTo()) {

@@ -75,9 +75,10 @@ class HoseReviewer {
     return count(sites, Unrouted::violates, why);
   }
 
-  [[nodiscard]] std::size_t exposedPairs() const {
-    return std::ranges::count_if(
-        routing_.pairs, [&](const PairRouting& pair) { return !checker_.exposureOf(pair.from, pair.to).empty(); });
+  [[nodiscard]] std::size_t exposedPairs(bool unprotected) const {
+    return std::ranges::count_if(routing_.pairs, [&](const PairRouting& pair) {
+      return unprotected ? !pair.routes.empty() : !checker_.exposureOf(pair.from, pair.to).empty();
+    });
   }
 
   void checkExposure(schema::HoseRouting::Reader in, Text& violation) const {
@@ -139,7 +140,7 @@ void reviewHose(Memory& memory, const ReviewTerms& terms, schema::Plan::Reader p
   const double theta = plan.getHose().getTheta();
   if (!(theta >= 0 && theta < 1e30)) return static_cast<void>(violation.set("theta is missing or out of range"));
   if (!reviewer.read(plan.getHose(), violation)) return;
-  verdict.exposed += reviewer.exposedPairs();
+  verdict.exposed += reviewer.exposedPairs(terms.unprotectedHose);
   Vec<Site> sites = sitesOf(memory, terms.topology, terms.backlog.hoses());
   for (Site& site : sites) site = {site.node, site.ingress * theta, site.egress * theta};
   // Where VPNs are admitted on it, a pair with no route only rules out those that would need it.

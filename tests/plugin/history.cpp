@@ -129,6 +129,7 @@ void History::chooseHoseOptions() {
   hose.method = linksOnly ? dice_.below(6) : maybe(2, SWB_HOSE_METHOD_SHORTEST);
   hose.max_paths = dice_.below(4);
   hose.gap = 0.5;
+  if ((options_.plan.flags & SWB_PLAN_STRICT) != 0) hose.flags = 0;
 }
 
 void History::chooseDesignOptions() {

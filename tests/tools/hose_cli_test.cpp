@@ -62,6 +62,13 @@ TEST_F(HoseCommands, VerifyRefusesEachFlawInARouting) {
   EXPECT_THAT(run("verify", "- --max-hops 1", kRouting).out, HasSubstr("hop limit"));
 }
 
+TEST_F(HoseCommands, VerifyPassesNothingForProtectedThatItHasNotChecked) {
+  EXPECT_EQ(numberIn(run("verify", "- --json", kRouting).out, "exposed"), 0);
+  EXPECT_EQ(numberIn(run("verify", "- --json --unprotected", kRouting).out, "exposed"), 1);
+  EXPECT_THAT(run("verify", "- --strict --unprotected", kRouting).err, HasSubstr("must be protected"));
+  EXPECT_THAT(run("verify", "-", replaced(kRouting, "30,", R"(30, "lsps": [],)")).err, HasSubstr("mixes the results"));
+}
+
 TEST_F(HoseCommands, VerifyRefusesOneVpnTooManyThoughItLeavesAgain) {
   const auto verify = [&](const char* second) {
     return run(

@@ -90,6 +90,11 @@ TEST_F(Verify, TheCheckerAcceptsItToo) {
   EXPECT_EQ(check(kResult).out, "valid revenue 70 exposed 1\n");
 }
 
+TEST_F(Verify, AnLspMayNotSendMoreThanItsRoutesHold) {
+  EXPECT_EQ(verify(replaced(kResult, R"("name": "y",)", R"("name": "y", "usableBandwidth": 10,)")).status, 0);
+  EXPECT_EQ(verify(replaced(kResult, R"("name": "y",)", R"("name": "y", "usableBandwidth": 11,)")).status, 1);
+}
+
 TEST_F(Verify, AnUnreadableResultIsBadInput) {
   EXPECT_EQ(verify(std::string(kResult).substr(0, 200)).status, 2);
   const Outcome outcome = verify(replaced(kResult, R"("hop": 1)", R"("hop": "1")"));
