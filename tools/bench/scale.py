@@ -19,6 +19,7 @@ COMMANDS = {
     "convert": "convert links.csv --with lsps.csv",
     "first-plan": "protect net.json --node --effort 1",
     "protect": "protect net.json --node",
+    "crowded": "protect thin.json --node --effort 1",
     "detours": "protect net.json --node --scheme rlr --effort 1",
     "verify": "verify net.json first-plan.json --node",
     "report": "report net.json first-plan.json -o page.html",
@@ -52,6 +53,8 @@ def write_inputs(folder: Path, routers: int) -> None:
     lsps = [dict(zip(("name", "from", "to", "bandwidth"), (f"x{i}", *dice.sample(names, 2), dice.randint(1, 20))))
             for i in range(100 * routers)]
     (folder / "net.json").write_text(json.dumps({**network, "lsps": lsps}))
+    thin = [{**link, "capacity": link["capacity"] / 8} for link in network["links"]]
+    (folder / "thin.json").write_text(json.dumps({**network, "links": thin, "lsps": lsps}))
     for name, rows in (("links", network["links"]), ("lsps", lsps)):
         lines = [",".join(map(str, cells)) for cells in [rows[0].keys(), *(row.values() for row in rows)]]
         (folder / f"{name}.csv").write_text("\n".join(lines))
