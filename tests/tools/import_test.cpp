@@ -150,6 +150,16 @@ TEST(Import, KeepsSharedRisksHoweverTheyAreWritten) {
 TEST(Import, KeepsWhatIsPartOfAGroupsName) {
   EXPECT_THAT(importTexts({"from,to,capacity,srlg\nA,B,1G,[duct (old);(a) and (b);1.10;0]"}).links,
               ElementsAre("A-B: A B 1000/1000 1/1 [duct (old)] [(a) and (b)] [1.10] [0]"));
+  for (const std::string list : {"['a [1]', 'b (2)']", "[a [1], b (2)]", "('a [1]', 'b (2)')", "{a [1]}, [b (2)]"}) {
+    EXPECT_THAT(importTexts({"from,to,capacity,srlg\nA,B,1G,\"" + list + "\""}).links,
+                ElementsAre("A-B: A B 1000/1000 1/1 [a [1]] [b (2)]"))
+        << list;
+  }
+  EXPECT_THAT(importTexts({R"({"nodes": [{"name": "A"}, {"name": "B"}],
+      "links": [{"name": "l", "a": "A", "b": "B", "capacity": 9, "srlgs": ["07"]}]})",
+                           "from,to,capacity,srlg\nA,C,9M,07"})
+                  .links,
+              ElementsAre("l: A B 9/9 1/1 [07]", "A-C: A C 9/9 1/1 [07]"));
 }
 
 TEST(Import, WarnsOfEachColumnThatItDoesNotRead) {

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <set>
 
+#include "tools/import/risks.h"
+
 namespace swb::tools {
 namespace {
 
@@ -122,6 +124,11 @@ void Assembly::addLinks(const std::vector<Sketch::Link>& links) {
       first->spot.fail(fmt::format("this link has no capacity, as for {}; give them one with --capacity", count));
     if (!std::ranges::all_of(links, lacks)) warn_(first->spot.says(fmt::format("{} get the --capacity", count)));
   }
+  // Our own format keeps a group as it is spelt.
+  std::map<std::string, std::string> spellings;
+  for (const auto link : network().getLinks()) {
+    for (const auto group : link.getSrlgs()) spellings.emplace(plainRisk(view(group)), view(group));
+  }
   Namer namer(network().getLinks(), links);
   unsigned at = network().getLinks().size();
   network_.adoptLinks(lengthened(message_, network_.disownLinks(), links.size()));
@@ -136,7 +143,8 @@ void Assembly::addLinks(const std::vector<Sketch::Link>& links) {
     out.setMetric(link.forward.metric);
     if (link.reverse.metric != link.forward.metric) out.setReverseMetric(link.reverse.metric);
     if (!link.srlgs.empty()) out.initSrlgs(static_cast<unsigned>(link.srlgs.size()));
-    for (unsigned i = 0; i < link.srlgs.size(); ++i) out.getSrlgs().set(i, textOf(link.srlgs[i]));
+    for (unsigned i = 0; i < link.srlgs.size(); ++i)
+      out.getSrlgs().set(i, textOf(spellings.try_emplace(link.srlgs[i], link.srlgs[i]).first->second));
     out.setAdminGroups(link.adminGroups);
     if (link.onlyAAdvertises) out.setAdvertisedBy(schema::Link::Ends::A);
     if (!link.forward.address.empty()) out.setAAddress(textOf(link.forward.address));

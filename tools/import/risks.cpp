@@ -9,33 +9,40 @@
 namespace swb::tools {
 namespace {
 
+/// Without a bracket of this pair at either end that has no match, or two that match each other.
+std::string_view unbracketed(std::string_view text, std::string_view pair) {
+  int depth = 0;
+  bool closesEarly = false;
+  for (std::size_t i = 0; i + 1 < text.size(); ++i) {
+    depth += int{text[i] == pair[0]} - int{text[i] == pair[1]};
+    closesEarly = closesEarly || depth <= 0;
+  }
+  const bool opens = text.starts_with(pair[0]) && !closesEarly;
+  if (text.ends_with(pair[1]) && depth <= int{opens}) text.remove_suffix(1);
+  return trimmed(text.substr(opens ? 1 : 0));
+}
+
 /// Without the quotes or brackets that are round it, or round the list that it starts or ends.
 std::string_view unwrapped(std::string_view text) {
   constexpr int kDeepest = 4;
-  for (int depth = 0; depth < kDeepest; ++depth) {
-    for (const std::string_view pair : {"[]", "()", "{}"}) {
-      text = trimmed(text);
-      const bool opens = text.starts_with(pair[0]) && text.find(pair[1]) >= text.size() - 1;
-      if (opens) text.remove_prefix(1);
-      if (text.ends_with(pair[1]) && text.find(pair[0]) == std::string_view::npos) text.remove_suffix(1);
-    }
-  }
   text = trimmed(text);
+  for (int depth = 0; depth < kDeepest; ++depth) {
+    for (const std::string_view pair : {"[]", "()", "{}"}) text = unbracketed(text, pair);
+  }
   const bool quoted = text.size() > 1 && text.front() == text.back() && (text[0] == '\'' || text[0] == '"');
   return quoted ? text.substr(1, text.size() - 2) : text;
 }
 
-/// Programs that have one kind of number write 101.0, and some pad it with zeros.
-std::string_view plainly(std::string_view number) {
-  const std::size_t point = number.find('.');
-  if (point != std::string_view::npos) {
-    if (point == 0 || number.find_first_not_of('0', point + 1) != std::string_view::npos) return number;
-    number = number.substr(0, point);
-  }
-  return number.substr(std::min(number.find_first_not_of('0'), number.size() - 1));
-}
-
 }  // namespace
+
+std::string_view plainRisk(std::string_view group) {
+  const std::string_view whole = group.substr(0, group.find('.'));
+  if (whole.empty() || whole.find_first_not_of("0123456789") != std::string_view::npos ||
+      group.find_first_not_of('0', whole.size() + 1) != std::string_view::npos) {
+    return group;
+  }
+  return whole.substr(std::min(whole.find_first_not_of('0'), whole.size() - 1));
+}
 
 bool namesRisks(std::string_view name) {
   std::string word = folded(name);
@@ -65,8 +72,7 @@ std::vector<std::string> risksIn(std::string_view list) {
     const std::string_view group = unwrapped(item);
     // A name may have spaces in it, but routers list numbers with spaces between them.
     const bool numbers = group.find_first_not_of("0123456789. \t") == std::string_view::npos;
-    for (const std::string_view each : piecesOf(group, numbers ? " \t" : ""))
-      groups.emplace_back(numbers ? plainly(each) : each);
+    for (const std::string_view each : piecesOf(group, numbers ? " \t" : "")) groups.emplace_back(plainRisk(each));
   }
   return groups;
 }

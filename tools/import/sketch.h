@@ -70,8 +70,8 @@ struct Sketch {
   std::vector<Site> sites;
 };
 
-/// Joins opposite arcs into links: those that are alike, or else in their order. An arc that is left over has no
-/// capacity the other way.
+/// Joins opposite arcs into links, in their order, but each to one that is alike if such is left. An arc that is left
+/// over has no capacity the other way.
 void addArcs(Sketch& sketch, std::vector<Sketch::Link> arcs, const Warn& warn);
 
 /// For a file whose links are full duplex. It is refused if it lists each of them in both directions, and gets a
