@@ -11,8 +11,18 @@ std::string firstWord(const std::string& line) { return line.substr(0, line.find
 
 int ifindexOf(const std::string& link) { return std::stoi(link.substr(link.find("link ") + 5)); }
 
-// How often Linux repeats a link event, and which states it shows on the way, depends on its timers. So only changes
-// between settled states count. It flushes neighbours in the order of a seeded hash.
+/// Sorts each run of the events that start so.
+void sortRuns(Lines& events, std::string_view start, const auto& key) {
+  const auto belongs = [&](const std::string& event) { return event.starts_with(start); };
+  for (auto run = events.begin(); (run = std::find_if(run, events.end(), belongs)) != events.end();) {
+    const auto end = std::find_if_not(run, events.end(), belongs);
+    std::ranges::stable_sort(std::exchange(run, end), end, {}, key);
+  }
+}
+
+// How often Linux repeats a link event, which states it shows on the way, and which of two devices comes first, depends
+// on its timers. So only each device's changes between settled states count. It flushes neighbours in the order of a
+// seeded hash.
 Lines eventsOf(Subject& subject, std::map<int, std::string>& links) {
   Lines events;
   for (const std::string& event : drain(subject, Socket::Notifications)) {
@@ -21,11 +31,8 @@ Lines eventsOf(Subject& subject, std::map<int, std::string>& links) {
         event.starts_with("link") && (isUnsettled(event) || std::exchange(links[ifindexOf(event)], event) == event);
     if (!noise) events.push_back(event);
   }
-  const auto flushed = [](const std::string& event) { return event.starts_with("deleted neighbor"); };
-  for (auto run = events.begin(); (run = std::find_if(run, events.end(), flushed)) != events.end();) {
-    const auto end = std::find_if_not(run, events.end(), flushed);
-    std::sort(std::exchange(run, end), end);
-  }
+  sortRuns(events, "deleted neighbor", std::identity());
+  sortRuns(events, "link", ifindexOf);
   return events;
 }
 
