@@ -27,7 +27,7 @@ void planAndConvert(const NetworkFile& network) {
   Output out(text);
   writeJson(MessageView<switchback::schema::Update>(network.update()).root().getSet(), out);
   out.flush();
-  const NetworkFile again(Input{"converted", text}, {});
+  const NetworkFile again(Input{"converted", text}, kUnheard);
   if (!accepted([&] { again.describeTo(engine); })) throw std::logic_error("the converted network is refused");
 }
 
