@@ -80,6 +80,18 @@ class SheetReader {
     warn_(header_.spot.says(fmt::format(R"(the column "{}" is ignored)", title)));
   }
 
+  // The first may number the rows, as pandas does. Under a merged heading, the others may hold shared risks.
+  void warnOfUnnamed() const {
+    std::set<std::size_t> filled;
+    for (const Row& row : rows_) {
+      for (std::size_t i = 1; i < std::min(row.cells.size(), header_.cells.size()); ++i) {
+        if (header_[i].empty() && !row[i].empty()) filled.insert(i);
+      }
+    }
+    for (const std::size_t i : filled)
+      warn_(header_.spot.says(fmt::format("column {} has no name, and is ignored", i + 1)));
+  }
+
   void checkColumns(const Names& required, Names known) {
     known.insert(known.end(), required.begin(), required.end());
     for (const std::string& title : header_.cells) {
@@ -92,11 +104,7 @@ class SheetReader {
       }
       warnOfIgnored(title);
     }
-    // The first may number the rows, as pandas does. Under a merged heading, the others may hold shared risks.
-    for (std::size_t i = 1; i < header_.cells.size(); ++i) {
-      if (header_[i].empty() && std::ranges::any_of(rows_, [&](const Row& row) { return !row[i].empty(); }))
-        warn_(header_.spot.says(fmt::format("column {} has no name, and is ignored", i + 1)));
-    }
+    warnOfUnnamed();
     for (const std::string_view name : required) {
       if (!columns_.contains(name)) header_.spot.fail(fmt::format(R"(the column "{}" is missing)", name));
     }
