@@ -3,8 +3,6 @@
 #include <capnp/schema.h>
 #include <kj/debug.h>
 #include <poll.h>
-#include <sys/socket.h>
-#include <sys/un.h>
 
 #include "tests/fuzz/targets.h"
 #include "tests/tools/daemon/mock_site.h"
@@ -38,11 +36,7 @@ class FuzzedSite final : public MockSite {
 
   /// Returns whether the call has results.
   bool exchange(const Words& message) const {
-    const kj::AutoCloseFd fd(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    sockaddr_un address{AF_UNIX, {}};
-    socketOf("A").copy(address.sun_path, sizeof(address.sun_path) - 1);
-    KJ_SYSCALL(::connect(fd, reinterpret_cast<sockaddr*>(&address), sizeof(address)));
-
+    const kj::AutoCloseFd fd = openSocket("A");
     capnp::MallocMessageBuilder bootstrap;
     bootstrap.initRoot<rpc::Message>().initBootstrap();
     capnp::writeMessageToFd(fd, bootstrap);

@@ -2,7 +2,6 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -449,10 +448,7 @@ TEST_F(RunningDaemon, ClientsThatStallFloodOrBabbleDelayNoRepair) {
   plannerFields = kNoReplan;
   startAll();
   const auto connectRaw = [&](std::string_view bytes) {
-    kj::AutoCloseFd fd(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    sockaddr_un address{AF_UNIX, {}};
-    socketOf("B").copy(address.sun_path, sizeof(address.sun_path) - 1);
-    EXPECT_EQ(::connect(fd, reinterpret_cast<sockaddr*>(&address), sizeof(address)), 0);
+    kj::AutoCloseFd fd = openSocket("B");
     EXPECT_EQ(::send(fd, bytes.data(), bytes.size(), MSG_NOSIGNAL), bytes.size());
     return fd;
   };

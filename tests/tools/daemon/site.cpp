@@ -3,6 +3,9 @@
 #include <capnp/schema.h>
 #include <fmt/format.h>
 #include <gtest/gtest.h>
+#include <kj/debug.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 
 #include <thread>
 
@@ -64,6 +67,14 @@ std::string Site::writeConfig(const std::string& router) const {
 
 kj::Own<daemon::Connection> Site::connect(const std::string& router) {
   return daemon::Connection::open(io.provider->getNetwork(), socketOf(router)).wait(io.waitScope);
+}
+
+kj::AutoCloseFd Site::openSocket(const std::string& router) const {
+  kj::AutoCloseFd fd(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  sockaddr_un address{AF_UNIX, {}};
+  socketOf(router).copy(address.sun_path, sizeof(address.sun_path) - 1);
+  KJ_SYSCALL(::connect(fd, reinterpret_cast<sockaddr*>(&address), sizeof(address)));
+  return fd;
 }
 
 daemon::Frozen<schema::Report> Site::show(const std::string& router, schema::Topic topic) {

@@ -55,6 +55,8 @@ class Site {
     }
   }
   kj::Own<daemon::Connection> connect(const std::string& router);
+  /// For a client that writes its own bytes.
+  [[nodiscard]] kj::AutoCloseFd openSocket(const std::string& router) const;
 
   daemon::Frozen<schema::Report> show(const std::string& router, schema::Topic topic);
   daemon::Frozen<schema::LspStatus> admit(const std::string& name, const std::string& from, const std::string& to,
